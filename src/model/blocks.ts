@@ -1,0 +1,96 @@
+import { allocate, bytesPerValue, type Stored, type TypedArray } from "./data-type.js";
+import { RasterLensError } from "./error.js";
+import { describeBytes, MAX_BLOCK_BYTES, MAX_READ_BYTES } from "./limits.js";
+import type { Block, BlockArray } from "./raster.js";
+import type { Window } from "./selection.js";
+import { indicesIn, offsetOf, product, stridesOf } from "./shape.js";
+
+/** Enough blocks are asked for at once that neighbours share requests, but not so many that they fill memory. */
+const BYTES_IN_FLIGHT = 64 * 2 ** 20;
+const BLOCKS_IN_FLIGHT = 512;
+
+export function blockBytes({ blockShape, dataType }: Pick<BlockArray, "blockShape" | "dataType">): number {
+  return product(blockShape) * bytesPerValue(dataType);
+}
+
+export function checkBlockSize(array: Pick<BlockArray, "blockShape" | "dataType">): void {
+  if (blockBytes(array) <= MAX_BLOCK_BYTES) return;
+  const sizes = `${describeBytes(blockBytes(array))}, over the limit of ${describeBytes(MAX_BLOCK_BYTES)}`;
+  throw new RasterLensError("limit", `One block decodes to ${sizes}. Rewrite the data with smaller tiles or chunks.`);
+}
+
+/** Runs `visit` on each item, as many at a time as suits the array's blocks. The first failure stops the rest. */
+export async function visitBlocks<T>(
+  array: BlockArray,
+  items: Iterable<T>,
+  visit: (item: T, signal: AbortSignal) => Promise<void>,
+  signal?: AbortSignal,
+): Promise<void> {
+  const failure = new AbortController();
+  const either = signal ? AbortSignal.any([signal, failure.signal]) : failure.signal;
+  const width = Math.min(BLOCKS_IN_FLIGHT, Math.max(2, Math.floor(BYTES_IN_FLIGHT / blockBytes(array))));
+  const queue = items[Symbol.iterator]();
+  const work = async (): Promise<void> => {
+    for (let next = queue.next(); !next.done; next = queue.next()) {
+      either.throwIfAborted();
+      // A signal for each block, since Node warns of a leak when one signal has many listeners.
+      await visit(next.value, AbortSignal.any([either]));
+    }
+  };
+  try {
+    await Promise.all(Array.from({ length: width }, work));
+  } catch (error) {
+    failure.abort();
+    throw error;
+  }
+}
+
+/** The stored values of a window, in C order. */
+export async function readWindow(array: BlockArray, window: Window, signal?: AbortSignal): Promise<TypedArray> {
+  signal?.throwIfAborted();
+  const length = product(window.shape);
+  const bytes = length * bytesPerValue(array.dataType);
+  if (bytes > MAX_READ_BYTES) {
+    const sizes = `${describeBytes(bytes)}, over the limit of ${describeBytes(MAX_READ_BYTES)}`;
+    throw new RasterLensError("limit", `This read would hold ${sizes}. Select less, or read a coarser level.`);
+  }
+  const target = allocate(array.dataType, length);
+  if (length === 0) return target;
+  const { blockShape } = array;
+  const first = window.start.map((start, axis) => Math.floor(start / blockShape[axis]));
+  const counts = first.map((at, axis) => Math.ceil((window.start[axis] + window.shape[axis]) / blockShape[axis]) - at);
+  const copy = async (position: number[], blockSignal: AbortSignal): Promise<void> => {
+    const block = (await array.readBlock(position, blockSignal)) ?? fillBlock(array);
+    const origin = position.map((at, axis) => at * blockShape[axis]);
+    copyOverlap(block, { start: origin, shape: blockShape }, target, window);
+  };
+  await visitBlocks(array, indicesIn(first, counts), copy, signal);
+  return target;
+}
+
+/** An absent block as one value with no strides. */
+export function fillBlock({ dataType, fill, shape }: BlockArray): Block {
+  const data = allocate(dataType, 1);
+  data[0] = fill;
+  return { data, strides: shape.map(() => 0) };
+}
+
+function copyOverlap({ data, strides }: Block, from: Window, target: TypedArray, to: Window): void {
+  const start = from.start.map((at, axis) => Math.max(at, to.start[axis]));
+  const shape = start.map(
+    (at, axis) => Math.min(from.start[axis] + from.shape[axis], to.start[axis] + to.shape[axis]) - at,
+  );
+  const targetStrides = stridesOf(to.shape);
+  const sourceBase = offsetOf(from.start, strides);
+  const targetBase = offsetOf(to.start, targetStrides);
+  const run = shape.at(-1) ?? 1;
+  const step = strides.at(-1) ?? 1;
+  const cells: Record<number, Stored> = target;
+  const rows = shape.map((size, axis) => (axis === shape.length - 1 ? 1 : size));
+  for (const row of indicesIn(start, rows)) {
+    const source = offsetOf(row, strides) - sourceBase;
+    const at = offsetOf(row, targetStrides) - targetBase;
+    if (step === 1) target.set(data.subarray(source, source + run) as never, at);
+    else for (let i = 0; i < run; i++) cells[at + i] = data[source + i * step];
+  }
+}

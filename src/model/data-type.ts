@@ -1,0 +1,79 @@
+const arrayTypes = {
+  int8: Int8Array,
+  uint8: Uint8Array,
+  int16: Int16Array,
+  uint16: Uint16Array,
+  int32: Int32Array,
+  uint32: Uint32Array,
+  int64: BigInt64Array,
+  uint64: BigUint64Array,
+  float32: Float32Array,
+  float64: Float64Array,
+};
+
+export type DataType = keyof typeof arrayTypes;
+
+export type TypedArray =
+  | Int8Array
+  | Uint8Array
+  | Int16Array
+  | Uint16Array
+  | Int32Array
+  | Uint32Array
+  | BigInt64Array
+  | BigUint64Array
+  | Float32Array
+  | Float64Array;
+
+/** One stored value: a bigint for the 64-bit integer types, else a number. */
+export type Stored = number | bigint;
+
+export function isDataType(name: string): name is DataType {
+  return Object.hasOwn(arrayTypes, name);
+}
+
+export function bytesPerValue(dataType: DataType): number {
+  return arrayTypes[dataType].BYTES_PER_ELEMENT;
+}
+
+export function allocate(dataType: DataType, length: number): TypedArray {
+  return new arrayTypes[dataType](length);
+}
+
+/** Views little-endian bytes as values, copying only if they are not aligned. */
+export function viewAs(dataType: DataType, bytes: Uint8Array): TypedArray {
+  const size = bytesPerValue(dataType);
+  const aligned = bytes.byteOffset % size === 0 ? bytes : new Uint8Array(bytes);
+  return new arrayTypes[dataType](aligned.buffer as ArrayBuffer, aligned.byteOffset, aligned.length / size);
+}
+
+export function bytesOf(values: ArrayBufferView): Uint8Array {
+  return new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
+}
+
+const FLOAT32_MAX = 3.4028234663852886e38;
+
+/** The value as `dataType` holds it, or undefined if no stored value can equal it. */
+export function toStored(dataType: DataType, value: Stored): Stored | undefined {
+  const number = Number(value);
+  if (dataType === "float64") return number;
+  if (dataType === "float32") {
+    // The largest float is often written with too few digits, which would round to a neighbour or to infinity.
+    const isLargest = Math.abs(Math.abs(number) / FLOAT32_MAX - 1) < 2e-6;
+    return isLargest ? Math.sign(number) * FLOAT32_MAX : Math.fround(number);
+  }
+  if (!Number.isInteger(number)) return undefined;
+  const cell = allocate(dataType, 1);
+  const wanted = typeof cell[0] === "bigint" ? BigInt(value) : number;
+  cell[0] = wanted;
+  return cell[0] === wanted ? wanted : undefined;
+}
+
+/** A number from metadata text, with all its digits if it is a 64-bit integer. */
+export function parseStored(text: string): Stored | undefined {
+  const word = text.trim().toLowerCase();
+  if (/^-?\d{16,}$/.test(word)) return BigInt(word);
+  if (/^[+-]?(nan|1\.#(qnan|ind))/.test(word)) return Number.NaN;
+  if (/^[+-]?(1\.#)?inf/.test(word)) return word.startsWith("-") ? -Infinity : Infinity;
+  return word === "" || Number.isNaN(Number(word)) ? undefined : Number(word);
+}

@@ -1,0 +1,42 @@
+/** What a dimension means to the map. `other` is anything that is none of the rest. */
+export type Role = "x" | "y" | "time" | "band" | "vertical" | "other";
+
+export interface Dimension {
+  readonly name: string;
+  readonly size: number;
+  readonly role: Role;
+}
+
+/** What an index along a dimension stands for: a number, a name, or ISO 8601 text. */
+export type Label = number | string;
+
+const usualNames: [Role, RegExp][] = [
+  ["x", /^(x|xc|lon|long|longitude|rlon|easting|col|cols|column|columns|nx)$/],
+  ["y", /^(y|yc|lat|latitude|rlat|northing|row|rows|ny)$/],
+  ["time", /^(t|time|times|date|datetime|valid_time|time_counter|ocean_time)$/],
+  ["band", /^(band|bands|channel|channels)$/],
+  ["vertical", /^(z|depth|height|altitude|lev|level|plev|pressure)$/],
+];
+
+export function roleFromName(name: string): Role | undefined {
+  return usualNames.find(([, pattern]) => pattern.test(name.toLowerCase()))?.[0];
+}
+
+/** The position of the first dimension with a role, or -1. */
+export function axisOf(dims: readonly Dimension[], role: Role): number {
+  return dims.findIndex((dim) => dim.role === role);
+}
+
+export function isSpatial(dim: Dimension): boolean {
+  return dim.role === "x" || dim.role === "y";
+}
+
+/** The dimension that `tidx` counts along: time, else the first that is not x, y or band. -1 if there is none. */
+export function tidxAxis(dims: readonly Dimension[]): number {
+  const time = axisOf(dims, "time");
+  return time >= 0 ? time : dims.findIndex((dim) => !isSpatial(dim) && dim.role !== "band");
+}
+
+export function indexLabels(size: number, first = 0): number[] {
+  return Array.from({ length: size }, (_, index) => index + first);
+}

@@ -1,0 +1,36 @@
+export type JsonObject = Readonly<Record<string, unknown>>;
+
+export function isObject(value: unknown): value is JsonObject {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+export function objectOf(value: unknown): JsonObject {
+  return isObject(value) ? value : {};
+}
+
+export function listOf(value: unknown): readonly unknown[] {
+  if (value === undefined || value === null) return [];
+  return Array.isArray(value) ? value : [value];
+}
+
+export function textOf(value: unknown): string | undefined {
+  return typeof value === "string" && value.trim() !== "" ? value : undefined;
+}
+
+/** A finite number. NetCDF converters also write one as text, or as a list of one. */
+export function numberOf(value: unknown): number | undefined {
+  const single = Array.isArray(value) && value.length === 1 ? value[0] : value;
+  const number = textOf(single) === undefined ? single : Number(single);
+  return typeof number === "number" && Number.isFinite(number) ? number : undefined;
+}
+
+/**
+ * Parses JSON as Python writes it. A bare NaN or Infinity, and an integer too long for a double, come back as text,
+ * which is how Zarr itself spells such values.
+ */
+export function parseJson(text: string): unknown {
+  const quoted = text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|NaN|-?Infinity|-?\d[\d.eE+-]*/g, (token) =>
+    /^(NaN|-?Infinity|-?\d{16,})$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token,
+  );
+  return JSON.parse(quoted);
+}

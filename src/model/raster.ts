@@ -1,0 +1,71 @@
+import type { DataType, Stored, TypedArray } from "./data-type.js";
+import type { Dimension, Label } from "./dimension.js";
+import type { Encoding } from "./encoding.js";
+import { RasterLensError } from "./error.js";
+import type { Grid } from "./grid.js";
+
+/** Decoded values in whatever order the format keeps them: `strides` says how to step along each dimension. */
+export interface Block {
+  readonly data: TypedArray;
+  readonly strides: readonly number[];
+}
+
+/** An N-dimensional array that is read a block at a time. */
+export interface BlockArray {
+  readonly dataType: DataType;
+  readonly shape: readonly number[];
+  readonly blockShape: readonly number[];
+  /** What an absent block holds. */
+  readonly fill: Stored;
+  /** The block at a position in the grid of blocks, or null if it is absent. Callers must not change it. */
+  readBlock(position: readonly number[], signal?: AbortSignal): Promise<Block | null>;
+}
+
+export interface RasterLevel {
+  readonly values: BlockArray;
+  /** A `y, x` array that is 0 where the level has no data. */
+  readonly mask?: BlockArray;
+  /** Absent where nothing ties the array to the Earth. */
+  readonly grid?: Grid;
+}
+
+/** What a file says of how to show itself. Bands are indices on the band dimension. */
+export interface Colors {
+  /** RGBA bytes for each stored value from 0. */
+  readonly palette?: Uint8Array;
+  readonly rgbBands?: readonly [red: number, green: number, blue: number];
+  readonly alphaBand?: number;
+}
+
+/** What a format supplies for one variable. Selection, masking, sampling and drawing are written against this. */
+export interface Raster {
+  readonly name: string;
+  readonly longName?: string;
+  readonly units?: string;
+  readonly dims: readonly Dimension[];
+  /** Finest first. */
+  readonly levels: readonly RasterLevel[];
+  readonly colors: Colors;
+  /** What a user should know about how this variable was understood. */
+  readonly notices: readonly string[];
+  /** The encoding at an index along every dimension: it can differ from band to band. */
+  encodingAt(index: readonly number[]): Encoding;
+  labels(axis: number, signal?: AbortSignal): Promise<Label[]>;
+  /** The unit of a dimension's labels, where they are numbers and the file gives one. */
+  labelUnits(axis: number): string | undefined;
+}
+
+/** What a format supplies for one source. */
+export interface RasterSet {
+  readonly names: readonly string[];
+  /** With no name: the array that the source points at, else the first. */
+  raster(name: string | undefined, signal?: AbortSignal): Promise<Raster>;
+}
+
+const NAMES_IN_A_MESSAGE = 12;
+
+export function noSuchVariable(name: string, names: readonly string[]): RasterLensError {
+  const some = names.slice(0, NAMES_IN_A_MESSAGE).join(", ") + (names.length > NAMES_IN_A_MESSAGE ? " and more" : "");
+  const advice = names.length > 0 ? `The variables are: ${some}.` : "Check its name.";
+  return new RasterLensError("not-found", `There is no variable "${name}". ${advice}`);
+}

@@ -1,0 +1,37 @@
+import { readWindow } from "./blocks.js";
+import { axisOf } from "./dimension.js";
+import { toPhysical } from "./encoding.js";
+import type { Point } from "./grid.js";
+import type { Raster } from "./raster.js";
+import type { Window } from "./selection.js";
+import { indicesIn, product } from "./shape.js";
+
+/**
+ * Physical values of one full-resolution cell, over the window's other dimensions, in C order.
+ * A null cell is a place outside the grid.
+ */
+export async function sampleCell(
+  raster: Raster,
+  cell: Point | null,
+  window: Window,
+  signal?: AbortSignal,
+): Promise<Float64Array> {
+  const x = axisOf(raster.dims, "x");
+  const y = axisOf(raster.dims, "y");
+  const shape = window.shape.with(x, 1).with(y, 1);
+  const physical = new Float64Array(product(shape)).fill(Number.NaN);
+  if (!cell) return physical;
+  const { values, mask } = raster.levels[0];
+  const start = window.start.with(x, cell[0]).with(y, cell[1]);
+  const [stored, valid] = await Promise.all([
+    readWindow(values, { start, shape }, signal),
+    mask && readWindow(mask, { start: [cell[1], cell[0]], shape: [1, 1] }, signal),
+  ]);
+  if (valid?.[0] === 0) return physical;
+  let at = 0;
+  for (const index of indicesIn(start, shape)) {
+    physical[at] = toPhysical(stored[at], raster.encodingAt(index));
+    at++;
+  }
+  return physical;
+}
