@@ -1,0 +1,49 @@
+import { RasterLensError } from "../model/error.js";
+import type { Point } from "../model/grid.js";
+import { type CrsDefinition, isAngular } from "./crs-definition.js";
+
+/** One direction of a transformation. Null where it has no answer. */
+export type Step = (point: Point) => Point | null;
+
+export interface Transformation {
+  readonly forward: Step;
+  readonly inverse: Step;
+}
+
+/** `forward` goes from WGS 84 longitude and latitude to the system's own x and y, and `inverse` goes back. */
+export interface Crs extends Transformation {
+  readonly name: string;
+  /** How far x runs before the world repeats, where it does. */
+  readonly period?: number;
+}
+
+const UNCHANGED: Transformation = { forward: (point) => point, inverse: (point) => point };
+const CYLINDRICAL = /\+proj=(merc|eqc|cea|mill)\b/;
+
+export async function crsOf(definition: CrsDefinition): Promise<Crs> {
+  const { name, datum, projection, unit } = definition;
+  if (!(Math.abs(datum.a - 6.37e6) < 0.1e6)) {
+    throw new RasterLensError("unsupported", `The coordinate system "${name}" is not on the Earth.`);
+  }
+  // Longitude and latitude on WGS 84 never load proj4.
+  const proj = projection || datum.shifts.length > 0 ? await import("./proj4-steps.js") : undefined;
+  const shift = proj && datum.shifts.length > 0 ? proj.datumShift(datum) : UNCHANGED;
+  const project = proj && projection ? proj.projection(projection, datum) : UNCHANGED;
+  const crs: Crs = {
+    name,
+    forward(lonLat) {
+      const local = shift.forward(lonLat);
+      const plane = local && project.forward([local[0] - datum.meridian, local[1]]);
+      return plane && [plane[0] / unit, plane[1] / unit];
+    },
+    inverse([x, y]) {
+      const local = project.inverse([x * unit, y * unit]);
+      return local && shift.inverse([local[0] + datum.meridian, Math.max(-90, Math.min(90, local[1]))]);
+    },
+  };
+  if (isAngular(definition)) return { ...crs, period: 360 / unit };
+  if (!CYLINDRICAL.test(projection ?? "")) return crs;
+  // Of two quarter turns, at most one crosses the projection's cut.
+  const [a, b, c] = [-100, -10, 80].map((lon) => project.forward([lon, 0])?.[0] ?? Number.NaN);
+  return { ...crs, period: (4 * Math.min(Math.abs(b - a), Math.abs(c - b))) / unit };
+}

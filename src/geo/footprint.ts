@@ -1,0 +1,44 @@
+import { cellAt, type Grid, type Point } from "../model/grid.js";
+
+const STEPS = 96;
+/** Every so many rows and columns are followed: the edges alone would miss a grid whose corners are in space. */
+const LINE_SPACING = 12;
+/** A gap in longitude narrower than this is only the space between samples. */
+const LEAST_GAP_DEGREES = 10;
+
+/** The box round a grid. `lonLatAt` takes shares, from 0 to 1, of its width and its height. */
+export function footprintOf(
+  grid: Grid,
+  lonLatAt: (across: number, down: number) => Point | null,
+): ReturnType<Grid["footprint"]> {
+  const samples: (Point | null)[] = [];
+  for (let line = 0; line <= STEPS; line += LINE_SPACING) {
+    for (let step = 0; step <= STEPS; step++) {
+      samples.push(lonLatAt(line / STEPS, step / STEPS), lonLatAt(step / STEPS, line / STEPS));
+    }
+  }
+  const places = samples.filter((place) => place !== null);
+  if (places.length === 0) return { west: -180, south: -90, east: 180, north: 90, isComplete: false };
+
+  const poles = [-90, 90].filter((lat) => [0, 120, -120].every((lon) => cellAt(grid, lon, lat * 0.999999)));
+  const lats = [...places.map(([, lat]) => lat), ...poles];
+  const [west, east] = poles.length > 0 ? [-180, 180] : longitudeSpan(places.map(([lon]) => lon));
+  return {
+    west,
+    south: Math.min(...lats),
+    east,
+    north: Math.max(...lats),
+    isComplete: places.length === samples.length,
+  };
+}
+
+/** The shortest way round that passes every longitude: all but the widest gap. */
+function longitudeSpan(longitudes: readonly number[]): [west: number, east: number] {
+  const sorted = longitudes.map((lon) => lon - 360 * Math.floor((lon + 180) / 360)).sort((a, b) => a - b);
+  let west = sorted[0];
+  let gap = west + 360 - sorted[sorted.length - 1];
+  for (let i = 1; i < sorted.length; i++) {
+    if (sorted[i] - sorted[i - 1] > gap) [west, gap] = [sorted[i], sorted[i] - sorted[i - 1]];
+  }
+  return gap < LEAST_GAP_DEGREES ? [-180, 180] : [west, west + 360 - gap];
+}

@@ -1,0 +1,75 @@
+import { RasterLensError } from "../model/error.js";
+import type { Grid, Point } from "../model/grid.js";
+import { type Axis, evenAxis } from "./axis.js";
+import type { Crs, Transformation } from "./crs.js";
+import { footprintOf } from "./footprint.js";
+
+/** x = a·column + b·row + c and y = d·column + e·row + f, where whole numbers are cell corners. */
+export type Affine = readonly [a: number, b: number, c: number, d: number, e: number, f: number];
+
+/** The same grid, from a transform in which whole numbers are cell centres. */
+export function fromCentres([a, b, c, d, e, f]: Affine): Affine {
+  return [a, b, c - (a + b) / 2, d, e, f - (d + e) / 2];
+}
+
+/** The same extent, with cells that are so many times as wide and as high. */
+export function coarsened([a, b, c, d, e, f]: Affine, across: number, down: number): Affine {
+  return [a * across, b * down, c, d * across, e * down, f];
+}
+
+/** A grid whose plane is its own columns and rows. */
+export function affineGrid(crs: Crs, transform: Affine, width: number, height: number): Grid {
+  const [a, b, c, d, e, f] = transform;
+  const determinant = a * e - b * d;
+  if (determinant === 0 || !transform.every(Number.isFinite)) {
+    throw new RasterLensError("unsupported", "Its geotransform gives the cells no area.");
+  }
+  return gridOf(crs, evenAxis(width), evenAxis(height), {
+    forward: ([x, y]) => [(e * (x - c) - b * (y - f)) / determinant, (a * (y - f) - d * (x - c)) / determinant],
+    inverse: ([column, row]) => [a * column + b * row + c, d * column + e * row + f],
+  });
+}
+
+/** A grid whose plane is that of its coordinate system. */
+export function axesGrid(crs: Crs, x: Axis, y: Axis): Grid {
+  return gridOf(crs, x, y, { forward: (point) => point, inverse: (point) => point });
+}
+
+function gridOf(crs: Crs, x: Axis, y: Axis, plane: Transformation): Grid {
+  const cornerAt = (column: number, row: number): Point | null => plane.inverse([x.edge(column), y.edge(row)]);
+  const cornerXs = [0, x.size].flatMap((column) => [0, y.size].map((row) => Number(cornerAt(column, row)?.[0])));
+  const [least, most] = [Math.min(...cornerXs), Math.max(...cornerXs)];
+  const { period } = crs;
+  let footprint: ReturnType<Grid["footprint"]> | undefined;
+
+  /** Of a place's copies round the world, the one on the grid, or else the nearest to it. */
+  const nearestCopy = (at: number): number =>
+    period && (at < least || at >= most) ? at - period * Math.floor((at - (least + most) / 2) / period + 0.5) : at;
+
+  const grid: Grid = {
+    crsName: crs.name,
+    x,
+    y,
+    toPlane(lon, lat) {
+      const point = crs.forward([lon, lat]);
+      return point && plane.forward([nearestCopy(point[0]), point[1]]);
+    },
+    footprint() {
+      footprint ??= footprintOf(grid, (across, down) => {
+        const inPlane: Point = [mix(x.edge(0), x.edge(x.size), across), mix(y.edge(0), y.edge(y.size), down)];
+        const point = plane.inverse(inPlane);
+        const lonLat = point && crs.inverse(point);
+        if (!point || !lonLat || period) return lonLat;
+        // Off the edge of a world map an inverse still gives a place, but one that lies elsewhere on the plane.
+        const back = crs.forward(lonLat);
+        return back && Math.hypot(back[0] - point[0], back[1] - point[1]) < 0.01 * (most - least) + 1e3 ? lonLat : null;
+      });
+      return footprint;
+    },
+  };
+  return grid;
+}
+
+function mix(from: number, to: number, share: number): number {
+  return from + (to - from) * share;
+}
