@@ -1,0 +1,112 @@
+import { checkBlockSize } from "../../model/blocks.js";
+import { type DataType, isDataType, toStored } from "../../model/data-type.js";
+import { damaged, RasterLensError } from "../../model/error.js";
+import { MAX_BLOCK_BYTES } from "../../model/limits.js";
+import type { BlockArray } from "../../model/raster.js";
+import { decodedBlock, type ReadContext } from "../context.js";
+import type { TiffBlockJob } from "./block-decoder.js";
+import { compressionNamed } from "./compressions.js";
+import type { Directory } from "./directory.js";
+import { nodataOf } from "./encoding.js";
+import type { TiffFile } from "./tiff-file.js";
+
+const PHOTOMETRIC_YCBCR = 6;
+const LAST_PLAIN_PHOTOMETRIC = 4;
+
+function unsupported(file: TiffFile, feature: string): RasterLensError {
+  const advice = "Rewrite it with: gdal_translate -of COG -co COMPRESS=DEFLATE";
+  return new RasterLensError("unsupported", `${file.name} uses ${feature}, which rasterlens does not read. ${advice}`);
+}
+
+function dataTypeOf(file: TiffFile, directory: Directory): DataType {
+  const [bits = 1, ...otherBits] = directory.numbers("BitsPerSample");
+  const [format = 1, ...otherFormats] = directory.numbers("SampleFormat");
+  if (otherBits.some((other) => other !== bits) || otherFormats.some((other) => other !== format)) {
+    throw unsupported(file, "bands of different types");
+  }
+  if (format > 4) throw unsupported(file, "complex numbers");
+  // As in GDAL, packed values are unsigned whatever the file says.
+  const isPacked = format !== 3 && bits % 8 !== 0 && bits < 32;
+  const kind = format === 3 ? "float" : format === 2 ? "int" : "uint";
+  const name = isPacked ? `uint${Math.max(8, 2 ** Math.ceil(Math.log2(bits)))}` : `${kind}${bits}`;
+  if (name === "float16") return "float32";
+  if (!isDataType(name)) throw unsupported(file, `${bits}-bit values`);
+  return name;
+}
+
+/** How an image's blocks are encoded. What cannot be decoded is refused here, before any block is fetched. */
+function jobOf(file: TiffFile, directory: Directory, width: number, height: number, samples: number): TiffBlockJob {
+  const [code = 1] = directory.numbers("Compression");
+  const [photometric = 1] = directory.numbers("PhotometricInterpretation");
+  const [bits = 1] = directory.numbers("BitsPerSample");
+  const { name, isKnown, hasPredictor } = compressionNamed(code);
+  const [predictor = 1] = hasPredictor ? directory.numbers("Predictor") : [];
+  const isYCbCr = photometric === PHOTOMETRIC_YCBCR;
+  if (!isKnown) throw unsupported(file, `${name} compression`);
+  if (name === "JPEG" && bits !== 8) throw unsupported(file, `${bits}-bit JPEG`);
+  if (isYCbCr && (name !== "JPEG" || samples !== 3)) throw unsupported(file, "YCbCr other than in interleaved JPEG");
+  if (!isYCbCr && photometric > LAST_PLAIN_PHOTOMETRIC) throw unsupported(file, "CMYK or Lab colours");
+  if (predictor > 3 || (predictor > 1 && bits % 8 !== 0)) throw unsupported(file, `predictor ${predictor}`);
+  if (directory.numbers("FillOrder")[0] === 2) throw unsupported(file, "reversed bit order");
+  return {
+    format: "tiff",
+    compression: code,
+    predictor,
+    isLittleEndian: file.isLittleEndian,
+    isYCbCr,
+    dataType: dataTypeOf(file, directory),
+    bits,
+    width,
+    height,
+    neededRows: height,
+    samples,
+    jpegTables: name === "JPEG" ? Uint8Array.from(directory.numbers("JPEGTables")) : undefined,
+    lercWrapper: name === "LERC" ? directory.numbers("LercParameters")[1] : undefined,
+  };
+}
+
+/** One IFD's pixels as a `band, y, x` array. `scope` sets its blocks apart from all others in the cache. */
+export function imageOf(context: ReadContext, file: TiffFile, directory: Directory, scope: string): BlockArray {
+  const [[width], [height]] = [directory.numbers("ImageWidth"), directory.numbers("ImageLength")];
+  const [bands = 1] = directory.numbers("SamplesPerPixel");
+  const [blockWidth = width] = directory.numbers("TileWidth");
+  const [blockHeight = Math.min(height, ...directory.numbers("RowsPerStrip"))] = directory.numbers("TileLength");
+  const samples = directory.numbers("PlanarConfiguration")[0] === 2 ? 1 : bands;
+  const offsets = directory.table("TileOffsets") ?? directory.table("StripOffsets");
+  const lengths = directory.table("TileByteCounts") ?? directory.table("StripByteCounts");
+  if (!offsets || !lengths || ![width, height, bands, blockWidth, blockHeight].every((size) => size > 0)) {
+    throw damaged(file.name, "an image has no size or no blocks");
+  }
+  const job = jobOf(file, directory, blockWidth, blockHeight, samples);
+  const { dataType } = job;
+  const blockShape = [samples, blockHeight, blockWidth];
+  const strides = [1, blockWidth * samples, samples];
+  const [across, down] = [Math.ceil(width / blockWidth), Math.ceil(height / blockHeight)];
+  checkBlockSize({ blockShape, dataType });
+
+  return {
+    dataType,
+    shape: [bands, height, width],
+    blockShape,
+    fill: nodataOf(directory, dataType) ?? toStored(dataType, 0) ?? 0,
+    async readBlock([plane, row, column], signal) {
+      const index = (plane * down + row) * across + column;
+      const what = `Block ${index} of ${file.name}`;
+      const fetch = async (fetchSignal: AbortSignal): Promise<{ bytes: Uint8Array; job: TiffBlockJob } | undefined> => {
+        const [[offset], [length]] = await Promise.all([
+          offsets(index, 1, fetchSignal),
+          lengths(index, 1, fetchSignal),
+        ]);
+        if (length === 0) return undefined;
+        if (offset === 0 || length > MAX_BLOCK_BYTES) throw damaged(what, "its place in the file is impossible");
+        const range = { offset, length };
+        const bytes = file.pages.peek(range) ?? (await context.store.get("", range, fetchSignal));
+        if (!bytes) throw new RasterLensError("not-found", `${file.name} is no longer there. Open it again.`);
+        if (bytes.length < length) throw damaged(what, "the file ends before it does");
+        return { bytes, job: { ...job, neededRows: Math.min(blockHeight, height - row * blockHeight) } };
+      };
+      const data = await decodedBlock(context, { key: `${scope}${index}`, what, fetch }, signal);
+      return data && { data, strides };
+    },
+  };
+}

@@ -1,0 +1,37 @@
+import type { TypedArray } from "../model/data-type.js";
+import { blamingData } from "../model/error.js";
+import type { Cache } from "../store/cache.js";
+import type { Store } from "../store/store.js";
+import type { Decode, DecodeJob } from "./decode.js";
+
+/** What a format reads with. */
+export interface ReadContext {
+  readonly store: Store;
+  readonly cache: Cache;
+  readonly decode: Decode;
+}
+
+export interface BlockRequest {
+  /** Names the block in the cache. */
+  readonly key: string;
+  /** Names the block in messages. */
+  readonly what: string;
+  /** The encoded bytes and how to decode them, or undefined if the block is absent. */
+  fetch(signal: AbortSignal): Promise<{ bytes: Uint8Array; job: DecodeJob } | undefined>;
+}
+
+/** A block's values, from the cache or else fetched and decoded once for all who ask. Null if it is absent. */
+export function decodedBlock(
+  { cache, decode }: ReadContext,
+  { key, what, fetch }: BlockRequest,
+  signal?: AbortSignal,
+): Promise<TypedArray | null> {
+  const load = async (loadSignal: AbortSignal): Promise<{ value: TypedArray | null; bytes: number }> => {
+    const encoded = await fetch(loadSignal);
+    if (!encoded) return { value: null, bytes: 0 };
+    // A copy: the bytes may be part of a merged reply, and decoders change or transfer what they are given.
+    const value = await blamingData(what, () => decode(encoded.job, new Uint8Array(encoded.bytes), loadSignal));
+    return { value, bytes: value.buffer.byteLength };
+  };
+  return cache.get(key, load, signal);
+}

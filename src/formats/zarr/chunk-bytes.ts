@@ -1,0 +1,69 @@
+import { withoutCrc32c } from "../../codec/checksum.js";
+import { blamingData, damaged } from "../../model/error.js";
+import { MAX_BLOCK_BYTES } from "../../model/limits.js";
+import { offsetOf, product } from "../../model/shape.js";
+import { type ByteRange, type ByteSuffix, joinKey } from "../../store/store.js";
+import type { ReadContext } from "../context.js";
+import type { Layout, Sharding } from "./layout.js";
+
+const ENTRY_BYTES = 16;
+const ABSENT = 2n ** 64n - 1n;
+
+/** A chunk's encoded bytes by its position among all chunks, or undefined if it is absent. */
+export type ChunkBytes = (position: readonly number[], signal?: AbortSignal) => Promise<Uint8Array | undefined>;
+
+/** Where a shard's index is. `shard` is the shard's own place in its file, unless it is the whole file. */
+function indexRange(sharding: Sharding, length: number, shard: ByteRange | undefined): ByteRange | ByteSuffix {
+  if (sharding.isIndexFirst) return { offset: shard?.offset ?? 0, length };
+  const suffixLength = length + sharding.trailingBytes;
+  return shard ? { offset: shard.offset + shard.length - suffixLength, length } : { suffixLength };
+}
+
+/**
+ * Finds chunks in the store, through any shards. zarrita's own sharding is not used: it keeps indexes without bound,
+ * ties one to the signal of its first reader, and does not check their sums.
+ */
+export function chunkBytesOf({ store, cache }: ReadContext, path: string, { shardings, keyOf }: Layout): ChunkBytes {
+  const scope = cache.newScope();
+
+  function readIndex(key: string, level: number, shard: ByteRange | undefined, signal?: AbortSignal) {
+    const sharding = shardings[level];
+    const length = product(sharding.counts) * ENTRY_BYTES + (sharding.hasIndexChecksum ? 4 : 0);
+    const load = async (loadSignal: AbortSignal): Promise<{ value: DataView | undefined; bytes: number }> => {
+      const reply = await store.get(key, indexRange(sharding, length, shard), loadSignal);
+      if (!reply) return { value: undefined, bytes: 0 };
+      return blamingData(`The index of shard ${key} in ${store.name}`, async () => {
+        if (reply.length < length) throw new Error("it is cut short");
+        const bytes = new Uint8Array(reply.subarray(0, length));
+        if (sharding.hasIndexChecksum) withoutCrc32c(bytes);
+        return { value: new DataView(bytes.buffer), bytes: length };
+      });
+    };
+    return cache.get(`${scope}${key}:${level}:${shard?.offset}`, load, signal);
+  }
+
+  return async (position, signal) => {
+    const within: number[][] = [];
+    let outer = position;
+    for (const { counts } of shardings.toReversed()) {
+      within.unshift(outer.map((at, axis) => at % counts[axis]));
+      outer = outer.map((at, axis) => Math.floor(at / counts[axis]));
+    }
+    const key = joinKey(path, keyOf(outer));
+    let range: ByteRange | undefined;
+    for (const [level, { indexStrides, isIndexLittleEndian }] of shardings.entries()) {
+      const index = await readIndex(key, level, range, signal);
+      if (!index) return undefined;
+      const entry = offsetOf(within[level], indexStrides) * ENTRY_BYTES;
+      const [offset, length] = [entry, entry + 8].map((at) => index.getBigUint64(at, isIndexLittleEndian));
+      if (offset === ABSENT && length === ABSENT) return undefined;
+      if (length === 0n || (level === shardings.length - 1 && length > MAX_BLOCK_BYTES)) {
+        throw damaged(`Shard ${key} in ${store.name}`, "its index gives an impossible size");
+      }
+      range = { offset: (range?.offset ?? 0) + Number(offset), length: Number(length) };
+    }
+    const bytes = await store.get(key, range, signal);
+    if (range && bytes?.length !== range.length) throw damaged(`Shard ${key} in ${store.name}`, "it is cut short");
+    return bytes;
+  };
+}

@@ -1,0 +1,65 @@
+import { registry, Array as ZarritaArray } from "zarrita";
+import { withoutCrc32c } from "../../codec/checksum.js";
+import { codecs } from "../../codec/codecs.js";
+import { widenHalves } from "../../codec/samples.js";
+import type { TypedArray } from "../../model/data-type.js";
+import type { JsonObject } from "../../model/json.js";
+import { type CodecSpec, OWN_PREFIX } from "./codec-names.js";
+import type { ElementType } from "./element-type.js";
+import { filters } from "./filters.js";
+
+export interface ZarrChunkJob {
+  readonly format: "zarr";
+  readonly type: ElementType;
+  /** How many elements the chunk holds. */
+  readonly length: number;
+  readonly codecs: readonly CodecSpec[];
+}
+
+type Undo = (bytes: Uint8Array, configuration: JsonObject) => Uint8Array | Promise<Uint8Array>;
+type ZarritaMetadata = ConstructorParameters<typeof ZarritaArray>[2];
+
+const ownCodecs: Record<string, Undo> = {
+  ...filters,
+  // zarrita never checks the sum, and its Zstd is a download several times this size.
+  crc32c: withoutCrc32c,
+  zstd: async (bytes) => (await codecs.zstd())(bytes),
+};
+
+function registerOwnCodec(name: string): void {
+  const undo = ownCodecs[name.slice(OWN_PREFIX.length)];
+  const fromConfig = (configuration: JsonObject): object => ({
+    kind: "bytes_to_bytes",
+    decode: (bytes: Uint8Array) => undo(bytes, configuration),
+  });
+  registry.set(name, async () => ({ fromConfig }) as never);
+}
+
+/** Runs zarrita's codec pipeline, by showing it the chunk as an array of one flat chunk. */
+async function runPipeline({ type, length, codecs }: ZarrChunkJob, bytes: Uint8Array): Promise<unknown> {
+  for (const { name } of codecs) if (!registry.has(name)) registerOwnCodec(name);
+  const metadata = {
+    zarr_format: 3,
+    node_type: "array",
+    shape: [length],
+    data_type: type.zarritaType,
+    chunk_grid: { name: "regular", configuration: { chunk_shape: [length] } },
+    chunk_key_encoding: { name: "default" },
+    codecs: [...codecs],
+    fill_value: null,
+    attributes: {},
+  };
+  const array = new ZarritaArray({ get: () => bytes }, "/", metadata as ZarritaMetadata);
+  const { data } = await array.getChunk([0]).catch((error: Error) => Promise.reject(error.cause ?? error));
+  if (data.length !== length) throw new Error(`it holds ${data.length} values instead of ${length}`);
+  return data;
+}
+
+export async function decodeChunk(job: ZarrChunkJob, bytes: Uint8Array): Promise<TypedArray> {
+  const data = (await runPipeline(job, bytes)) as TypedArray;
+  return job.type.isHalf ? widenHalves(data as Uint16Array) : data;
+}
+
+export async function decodeTextChunk(job: ZarrChunkJob, bytes: Uint8Array): Promise<string[]> {
+  return Array.from((await runPipeline(job, bytes)) as Iterable<string>);
+}

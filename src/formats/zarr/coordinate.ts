@@ -1,0 +1,110 @@
+import type { Stored } from "../../model/data-type.js";
+import type { Label } from "../../model/dimension.js";
+import { toPhysical } from "../../model/encoding.js";
+import { type JsonObject, listOf, objectOf, textOf } from "../../model/json.js";
+import { isTimeUnit, normalizeDates, timeDecoder } from "../../model/time.js";
+import type { ReadContext } from "../context.js";
+import { ZarrArray } from "./array.js";
+import { elementTypeOf } from "./element-type.js";
+import { encodingOf } from "./encoding.js";
+import type { Hierarchy, ZarrNode } from "./hierarchy.js";
+
+/** The 1-D array that labels a dimension. */
+export interface Coordinate {
+  readonly name: string;
+  readonly attributes: JsonObject;
+  readonly isText: boolean;
+  readonly isTime: boolean;
+  /** The unit of `labels`, unless they are dates. */
+  readonly labelUnits: string | undefined;
+  numbers(signal?: AbortSignal): Promise<Float64Array>;
+  labels(signal?: AbortSignal): Promise<Label[]>;
+}
+
+export function baseName(path: string): string {
+  return path.slice(path.lastIndexOf("/") + 1);
+}
+
+export function shapeOf({ document }: ZarrNode): number[] {
+  return listOf(document.shape).map(Number);
+}
+
+/** The names that an array gives its dimensions. One with no name is undefined. */
+export function dimensionNamesOf(node: ZarrNode): (string | undefined)[] {
+  const { document, attributes } = node;
+  const nczarr = objectOf(document._NCZARR_ARRAY ?? document._nczarr_array ?? attributes._nczarr_array);
+  const spellings = [
+    document.dimension_names,
+    attributes._ARRAY_DIMENSIONS,
+    nczarr.dimrefs,
+    nczarr.dimension_references,
+    attributes.dimensions,
+  ];
+  const shape = shapeOf(node);
+  const names = spellings.map(listOf).find((list) => list.length === shape.length) ?? [];
+  return shape.map((_, axis) => textOf(names[axis]) && baseName(String(names[axis])));
+}
+
+/** The names in a CF attribute that lists other arrays. */
+export function namesIn(attribute: unknown): string[] {
+  return listOf(attribute).flatMap((text) => String(text).match(/[^\s:]+/g) ?? []);
+}
+
+/** For each dimension, the array of its name; else the one 1-D array along it that `coordinates` lists. */
+export function coordinatesOf(
+  context: ReadContext,
+  hierarchy: Hierarchy,
+  node: ZarrNode,
+  signal?: AbortSignal,
+): Promise<(Coordinate | undefined)[]> {
+  const shape = shapeOf(node);
+  const find = async (name: string | undefined, axis: number): Promise<Coordinate | undefined> => {
+    if (name === undefined) return undefined;
+    const isAlong = (other: ZarrNode | undefined): other is ZarrNode =>
+      other !== undefined &&
+      String(shapeOf(other)) === String(shape[axis]) &&
+      (dimensionNamesOf(other)[0] ?? baseName(other.path)) === name;
+    const own = await hierarchy.arrayNear(node, name, signal);
+    if (isAlong(own)) return coordinateOf(context, own);
+    const listed = namesIn(node.attributes.coordinates).map((other) => hierarchy.arrayNear(node, other, signal));
+    const along = (await Promise.all(listed)).filter(isAlong);
+    return along.length === 1 ? coordinateOf(context, along[0]) : undefined;
+  };
+  return Promise.all(dimensionNamesOf(node).map(find));
+}
+
+function coordinateOf(context: ReadContext, node: ZarrNode): Coordinate {
+  const { attributes, document } = node;
+  const type = elementTypeOf(document.data_type ?? document.dtype);
+  const units = type?.timeUnits ?? textOf(attributes.units);
+  const calendar = type?.timeUnits ? "proleptic_gregorian" : textOf(attributes.calendar);
+  const toDate = isTimeUnit(units) ? timeDecoder(units, calendar) : undefined;
+  let opened: ZarrArray | undefined;
+  const array = (): ZarrArray => {
+    opened ??= new ZarrArray(context, node);
+    return opened;
+  };
+
+  /** Unpacked, but never masked: writers leave a fill value of 0 on axes that pass through 0. */
+  async function values(signal?: AbortSignal): Promise<ArrayLike<Stored>> {
+    const stored = await array().numbers(signal);
+    const encoding = { ...encodingOf(node, array().type), nodata: [] };
+    const isPacked = encoding.scale !== 1 || encoding.offset !== 0 || encoding.unsignedShift !== 0;
+    return isPacked ? Array.from<Stored, number>(stored, (value) => toPhysical(value, encoding)) : stored;
+  }
+
+  const isText = type !== undefined && type.dataType === undefined;
+  return {
+    name: baseName(node.path),
+    attributes,
+    isText,
+    isTime: isTimeUnit(units),
+    labelUnits: toDate ? undefined : units,
+    numbers: async (signal) => Float64Array.from(await values(signal), Number),
+    async labels(signal) {
+      if (!isText) return Array.from<Stored, Label>(await values(signal), toDate ?? Number);
+      const texts = await array().texts(signal);
+      return normalizeDates(texts) ?? texts;
+    },
+  };
+}

@@ -1,0 +1,24 @@
+import { bytesPerValue } from "../../model/data-type.js";
+import type { Encoding } from "../../model/encoding.js";
+import { listOf, numberOf } from "../../model/json.js";
+import { type ElementType, storedValue } from "./element-type.js";
+import type { ZarrNode } from "./hierarchy.js";
+
+/** By the CF conventions, as xarray applies them. */
+export function encodingOf({ document, attributes }: ZarrNode, type: ElementType): Encoding {
+  const { dataType = "float64" } = type;
+  const isUnsigned = dataType.startsWith("int") && String(attributes._Unsigned).toLowerCase() === "true";
+  const unsignedShift = isUnsigned ? 2 ** (8 * bytesPerValue(dataType)) : 0;
+  // Every v3 array must have a fill value, so there it says nothing of missing data. Nor is "false" ever missing.
+  const fill = document.node_type || type.isBool ? undefined : document.fill_value;
+  const nodata = [fill, attributes._FillValue, attributes.missing_value]
+    .flatMap(listOf)
+    .map((value) => (typeof value === "number" && value >= unsignedShift / 2 ? value - unsignedShift : value))
+    .flatMap((value) => storedValue(value, type) ?? []);
+  return {
+    nodata: [...new Set(nodata)],
+    scale: numberOf(attributes.scale_factor) ?? 1,
+    offset: numberOf(attributes.add_offset) ?? 0,
+    unsignedShift,
+  };
+}

@@ -1,0 +1,66 @@
+import { swapBytes, widenHalves } from "../../codec/samples.js";
+import { allocate, bytesOf, bytesPerValue, type Stored, type TypedArray, viewAs } from "../../model/data-type.js";
+import { RasterLensError } from "../../model/error.js";
+import type { JsonObject } from "../../model/json.js";
+import { elementTypeOf } from "./element-type.js";
+
+/** Undoes one numcodecs filter. */
+type Filter = (bytes: Uint8Array, configuration: JsonObject) => Uint8Array;
+
+function unsupportedType(dtype: unknown): RasterLensError {
+  return new RasterLensError(
+    "unsupported",
+    `A Zarr filter on the data type ${JSON.stringify(dtype)} cannot be undone.`,
+  );
+}
+
+function valuesIn(bytes: Uint8Array, dtype: unknown): TypedArray {
+  const { dataType, isHalf } = elementTypeOf(dtype) ?? {};
+  if (!dataType) throw unsupportedType(dtype);
+  if (String(dtype).startsWith(">")) swapBytes(bytes, isHalf ? 2 : bytesPerValue(dataType));
+  return isHalf ? widenHalves(viewAs("uint16", bytes) as Uint16Array) : viewAs(dataType, bytes);
+}
+
+/** Reads bytes as one numpy type and writes them as another, with `change` applied to the result in between. */
+function convert(
+  bytes: Uint8Array,
+  from: unknown,
+  to: unknown,
+  change: (value: Stored) => Stored = (value) => value,
+  isCumulative = false,
+): Uint8Array {
+  const source = valuesIn(bytes, from);
+  const { dataType, isHalf } = elementTypeOf(to) ?? {};
+  if (!dataType || isHalf) throw unsupportedType(to);
+  const target = allocate(dataType, source.length);
+  const cast = typeof target[0] === "bigint" ? toBigInt : Number;
+  const cells: Record<number, Stored> = target;
+  for (let i = 0; i < source.length; i++) cells[i] = cast(change(source[i]));
+  if (isCumulative) for (let i = 1; i < source.length; i++) (target as Float64Array)[i] += target[i - 1] as number;
+  const result = bytesOf(target);
+  if (String(to).startsWith(">")) swapBytes(result, bytesPerValue(dataType));
+  return result;
+}
+
+function toBigInt(value: Stored): bigint {
+  return typeof value === "bigint" ? value : BigInt(Math.trunc(value));
+}
+
+export const filters: Record<string, Filter> = {
+  delta: (bytes, { dtype, astype }) => convert(bytes, astype ?? dtype, dtype, undefined, true),
+  quantize: (bytes, { dtype, astype }) => convert(bytes, astype ?? dtype, dtype),
+  astype: (bytes, { encode_dtype, decode_dtype }) => convert(bytes, encode_dtype, decode_dtype),
+  fixedscaleoffset: (bytes, { dtype, astype, scale, offset }) =>
+    convert(bytes, astype ?? dtype, dtype, (value) => Number(value) / Number(scale) + Number(offset)),
+
+  // zarrita's own takes the element size from the array, not from the filter.
+  shuffle(bytes, { elementsize = 4 }) {
+    const size = Math.max(1, Number(elementsize));
+    const count = Math.floor(bytes.length / size);
+    const result = bytes.slice();
+    for (let byte = 0; byte < size; byte++) {
+      for (let i = 0; i < count; i++) result[i * size + byte] = bytes[byte * count + i];
+    }
+    return result;
+  },
+};

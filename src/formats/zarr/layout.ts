@@ -1,0 +1,128 @@
+import { indexLabels } from "../../model/dimension.js";
+import { damaged, RasterLensError } from "../../model/error.js";
+import { type JsonObject, listOf, objectOf, textOf } from "../../model/json.js";
+import { product, stridesOf } from "../../model/shape.js";
+import { type CodecSpec, pipelineOf } from "./codec-names.js";
+import { type ElementType, elementTypeOf } from "./element-type.js";
+
+/** One level of sharding. Lists follow the array's own dimensions, whatever transposes came before. */
+export interface Sharding {
+  /** How many inner chunks a shard holds along each dimension. */
+  readonly counts: readonly number[];
+  /** How to step through the shard's index along each dimension. */
+  readonly indexStrides: readonly number[];
+  readonly isIndexFirst: boolean;
+  readonly isIndexLittleEndian: boolean;
+  readonly hasIndexChecksum: boolean;
+  /** The bytes of a checksum over the whole shard, which a partial read can only step over. */
+  readonly trailingBytes: number;
+}
+
+/** Where an array's chunks are and how they are encoded, from v2 or v3 metadata. */
+export interface Layout {
+  readonly type: ElementType;
+  readonly shape: readonly number[];
+  /** Of the smallest piece that can be decoded: the inner chunk, where there are shards. */
+  readonly chunkShape: readonly number[];
+  readonly strides: readonly number[];
+  /** Outermost first. */
+  readonly shardings: readonly Sharding[];
+  /** For zarrita, to decode a chunk as one flat list. */
+  readonly codecs: readonly CodecSpec[];
+  /** The key of a stored object: a chunk, or an outermost shard. */
+  keyOf(position: readonly number[]): string;
+}
+
+function specOf(given: unknown): CodecSpec {
+  if (typeof given === "string") return { name: given, configuration: {} };
+  const { id, name = id, configuration, ...rest } = objectOf(given);
+  return { name: String(name), configuration: id ? rest : objectOf(configuration) };
+}
+
+/** v2's order, filters and compressor as v3 would list them. A v2 filter works on bytes, after the byte order. */
+function codecsOfV2({ order, dtype, filters, compressor }: JsonObject): CodecSpec[] {
+  const endian = String(dtype).startsWith(">") ? "big" : "little";
+  return [
+    ...(order === "F" ? [{ name: "transpose", configuration: { order } }] : []),
+    ...(dtype === "|O" ? [] : [{ name: "bytes", configuration: { endian } }]),
+    ...[...listOf(filters), ...listOf(compressor)].map(specOf),
+  ];
+}
+
+function keyEncoder(document: JsonObject, refuse: (feature: string) => never): Layout["keyOf"] {
+  const { name, configuration } = specOf(document.chunk_key_encoding ?? "v2");
+  const separator = textOf(configuration.separator ?? document.dimension_separator);
+  if (name === "default") return (position) => ["c", ...position].join(separator ?? "/");
+  if (name !== "v2") refuse(`the chunk key encoding "${name}"`);
+  return (position) => position.join(separator ?? ".") || "0";
+}
+
+/** `what` names the array in messages. Whatever cannot be decoded is refused here, before any chunk is fetched. */
+export function layoutOf(document: JsonObject, what: string): Layout {
+  function refuse(feature: string): never {
+    const advice = "Rewrite it with plain numbers, and Zstd or Blosc.";
+    throw new RasterLensError("unsupported", `${what} uses ${feature}, which rasterlens does not read. ${advice}`);
+  }
+
+  const shape = listOf(document.shape).map(Number);
+  /** `order[i]` is the array's dimension that the codecs so far have put in place i. */
+  let order = indexLabels(shape.length);
+  const inArrayOrder = (list: readonly number[]): number[] => shape.map((_, axis) => list[order.indexOf(axis)]);
+  const stridesFor = (sizes: readonly number[]): number[] => inArrayOrder(stridesOf(order.map((axis) => sizes[axis])));
+  const sizesIn = (given: unknown, least = 1): number[] => {
+    const sizes = listOf(given).map(Number);
+    if (sizes.length === shape.length && sizes.every((size) => Number.isInteger(size) && size >= least)) return sizes;
+    throw damaged(what, `${JSON.stringify(given)} is not a shape that fits it`);
+  };
+
+  const isV3 = document.node_type !== undefined;
+  const givenType = isV3 ? document.data_type : document.dtype;
+  const type = elementTypeOf(givenType) ?? refuse(`the data type ${JSON.stringify(givenType)}`);
+  const grid = specOf(document.chunk_grid ?? "regular");
+  if (grid.name !== "regular") refuse(`a ${grid.name} chunk grid`);
+  if (listOf(document.storage_transformers).length > 0) refuse("a storage transformer");
+  sizesIn(document.shape, 0);
+
+  let chunkShape = sizesIn(grid.configuration.chunk_shape ?? document.chunks);
+  let waiting = isV3 ? listOf(document.codecs).map(specOf) : codecsOfV2(document);
+  const shardings: Sharding[] = [];
+  const codecs: CodecSpec[] = [];
+  for (let codec = waiting.shift(); codec; codec = waiting.shift()) {
+    const { name, configuration } = codec;
+    if (name === "transpose") {
+      const before = order;
+      const moves = configuration.order === "F" ? indexLabels(shape.length).reverse() : configuration.order;
+      if (moves !== "C") order = sizesIn(moves, 0).map((place) => before[place]);
+      if (!before.every((axis) => order.includes(axis))) throw damaged(what, "its transpose is not a permutation");
+    } else if (name === "sharding_indexed") {
+      const inner = inArrayOrder(sizesIn(configuration.chunk_shape));
+      const counts = sizesIn(chunkShape.map((size, axis) => size / inner[axis]));
+      const index = listOf(configuration.index_codecs).map(specOf);
+      const odd = [...codecs, ...[...waiting, ...index.slice(1)].filter((other) => other.name !== "crc32c")][0];
+      if (odd || index[0]?.name !== "bytes") refuse(`the codec "${(odd ?? index[0])?.name}" around its shards`);
+      shardings.push({
+        counts,
+        indexStrides: stridesFor(counts),
+        isIndexFirst: configuration.index_location === "start",
+        isIndexLittleEndian: index[0].configuration.endian !== "big",
+        hasIndexChecksum: index.length > 1,
+        trailingBytes: 4 * waiting.length,
+      });
+      chunkShape = inner;
+      waiting = listOf(configuration.codecs).map(specOf);
+    } else {
+      codecs.push(codec);
+    }
+  }
+  const strides = stridesFor(chunkShape);
+  const isTransposed = product(chunkShape) > 1 && order.some((axis, place) => axis !== place);
+  return {
+    type,
+    shape,
+    chunkShape,
+    strides,
+    shardings,
+    codecs: pipelineOf(codecs, isTransposed, refuse),
+    keyOf: keyEncoder(document, refuse),
+  };
+}
