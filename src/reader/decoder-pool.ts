@@ -1,0 +1,20 @@
+import { transfer, wrap } from "comlink";
+import type { Decode } from "../formats/decode.js";
+import { Queue } from "../store/queue.js";
+import type { decoderService } from "./decoder-service.js";
+import { valueOrThrow } from "./outcome.js";
+
+/** With two, a worker has its next block at hand. The rest wait here, where they can still be cancelled. */
+const JOBS_PER_WORKER = 2;
+
+/** Decodes in the workers behind some ports, whichever has least to do. */
+export function decoderPool(ports: readonly MessagePort[]): Decode {
+  const workers = ports.map((port) => ({ decode: wrap<typeof decoderService>(port), jobs: 0 }));
+  const queue = new Queue(JOBS_PER_WORKER * workers.length);
+  return (job, bytes, signal) =>
+    queue.run(async () => {
+      const worker = workers.reduce((idlest, other) => (other.jobs < idlest.jobs ? other : idlest));
+      worker.jobs++;
+      return valueOrThrow(await worker.decode(job, transfer(bytes, [bytes.buffer])).finally(() => worker.jobs--));
+    }, signal);
+}

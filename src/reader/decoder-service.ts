@@ -1,0 +1,10 @@
+import { transfer } from "comlink";
+import { type DecodeJob, decodeBlock } from "../formats/decode.js";
+import type { TypedArray } from "../model/data-type.js";
+import { type Outcome, outcomeOf } from "./outcome.js";
+
+/** What a decoder worker does. It keeps no state. */
+export async function decoderService(job: DecodeJob, bytes: Uint8Array): Promise<Outcome<TypedArray>> {
+  const outcome = await outcomeOf(() => decodeBlock(job, bytes));
+  return "value" in outcome ? transfer(outcome, [outcome.value.buffer]) : outcome;
+}

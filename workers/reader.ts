@@ -1,0 +1,4 @@
+import { expose } from "comlink";
+import { ReaderService } from "../src/reader/reader-service.js";
+
+expose(new ReaderService());
