@@ -1,0 +1,109 @@
+import { Layer, type LayerContext, type UpdateParameters, type Viewport } from "@deck.gl/core";
+import type { Texture } from "@luma.gl/core";
+import { Model } from "@luma.gl/engine";
+import { type Rectangle, rectangleOf } from "./camera.js";
+import {
+  type Coloring,
+  coloringUniforms,
+  fragmentShader,
+  rasterModule,
+  TABLE_WIDTH,
+  vertexShader,
+} from "./raster-shader.js";
+import type { LoadedTile, Piece } from "./tile-set.js";
+
+export interface RasterLayerProps {
+  readonly pieces: readonly Piece[];
+  readonly coloring: Coloring;
+}
+
+/** deck.gl's common space is this wide, with y up. */
+const COMMON_UNITS = 512;
+const NEAREST = { minFilter: "nearest", magFilter: "nearest" } as const;
+
+/** A rectangle's corners in clip space, worked out in doubles: a float cannot place a pixel at high zoom. */
+function cornersOf({ left, top, right, bottom }: Rectangle, matrix: readonly number[]): number[] {
+  return [top, bottom].flatMap((y) =>
+    [left, right].flatMap((x) =>
+      [0, 1, 2, 3].map((row) => (matrix[row] * x + matrix[4 + row] * (1 - y)) * COMMON_UNITS + matrix[12 + row]),
+    ),
+  );
+}
+
+/** Colours tiles of physical values. Only the tiles being drawn are on the GPU. */
+export class RasterLayer extends Layer<RasterLayerProps & { onMissedDraw(): void }> {
+  static override layerName = "RasterLayer";
+
+  declare state: { model: Model; textures: Map<LoadedTile, Texture>; table?: Texture };
+
+  override initializeState({ device }: LayerContext): void {
+    const model = new Model(device, {
+      id: this.props.id,
+      vs: vertexShader,
+      fs: fragmentShader,
+      modules: [rasterModule],
+      topology: "triangle-strip",
+      vertexCount: 4,
+      isInstanced: false,
+    });
+    this.setState({ model, textures: new Map() });
+  }
+
+  override updateState({ props, oldProps, context: { device } }: UpdateParameters<this>): void {
+    const { textures } = this.state;
+    const sources = new Set(props.pieces.map(({ source }) => source));
+    for (const [source, texture] of textures) {
+      if (sources.has(source)) continue;
+      texture.destroy();
+      textures.delete(source);
+    }
+    for (const source of sources) {
+      const { values: data, tile } = source;
+      if (!data || textures.has(source)) continue;
+      const size = { width: tile.size, height: data.length / tile.size };
+      textures.set(source, device.createTexture({ format: "r32float", ...size, data, sampler: NEAREST }));
+    }
+    const { table } = props.coloring;
+    if (table === oldProps.coloring?.table && this.state.table) return;
+    const height = Math.max(1, Math.ceil(table.length / 4 / TABLE_WIDTH));
+    const data = new Uint8Array(4 * TABLE_WIDTH * height);
+    data.set(table);
+    this.state.table?.destroy();
+    this.setState({
+      table: device.createTexture({ format: "rgba8unorm", width: TABLE_WIDTH, height, data, sampler: NEAREST }),
+    });
+  }
+
+  /** The shaders use none of deck.gl's modules, and luma.gl would warn of each. */
+  override setShaderModuleProps(): void {}
+
+  override draw({ shaderModuleProps }: { shaderModuleProps: { project: { viewport: Viewport } } }): void {
+    const { model, textures, table } = this.state;
+    const { renderPass } = this.context;
+    // The viewport of this copy of the world. The context has only that of the first.
+    const { viewport } = shaderModuleProps.project;
+    const coloring = coloringUniforms(this.props.coloring);
+    for (const { source, rectangle } of this.props.pieces) {
+      const corners = cornersOf(rectangle, viewport.viewProjectionMatrix);
+      // Each copy of the world is drawn in turn, and most tiles are in view in only one.
+      if (corners[0] > corners[3] || corners[4] < -corners[7]) continue;
+      const { left, top } = rectangleOf(source.tile);
+      const window = [rectangle.left - left, rectangle.top - top, rectangle.right - left, rectangle.bottom - top].map(
+        (distance) => distance * 2 ** source.tile.z,
+      );
+      const bindings = { valueTexture: textures.get(source), tableTexture: table };
+      model.shaderInputs.setProps({ raster: { ...coloring, corners, window, ...bindings } });
+      if (model.draw(renderPass)) continue;
+      // Either the shaders are still compiling, or they never will.
+      this.props.onMissedDraw();
+      if (model.pipeline.isErrored) throw new Error("its shaders did not compile");
+      this.setNeedsRedraw();
+    }
+  }
+
+  override finalizeState(context: LayerContext): void {
+    for (const texture of this.state.textures.values()) texture.destroy();
+    this.state.table?.destroy();
+    super.finalizeState(context);
+  }
+}

@@ -1,0 +1,121 @@
+import { LRUCache } from "lru-cache";
+import { asRasterLensError, isAbort, type RasterLensError } from "../model/error.js";
+import { type Tile, tileKey } from "../reader/tile.js";
+import { overlapOf, type Rectangle, rectangleOf } from "./camera.js";
+
+/** Tiles out of view, kept for going back in time or space. */
+const RECENT_BYTES = 128 * 2 ** 20;
+
+/** Something that can be drawn in tiles. Equal keys mean equal values. */
+export interface Slice {
+  readonly key: string;
+  load(tile: Tile, signal: AbortSignal): Promise<Float32Array | null>;
+}
+
+export interface LoadedTile {
+  readonly sliceKey: string;
+  readonly tile: Tile;
+  /** Plane after plane. Null where the tile misses the data. */
+  readonly values: Float32Array | null;
+}
+
+/** The part of a tile to draw. */
+export interface Piece {
+  readonly source: LoadedTile;
+  readonly rectangle: Rectangle;
+}
+
+interface Entry {
+  readonly controller: AbortController;
+  loaded?: LoadedTile;
+  error?: RasterLensError;
+}
+
+/**
+ * Loads the tiles that are wanted and cancels the rest. A reply is filed under its own slice and tile, and drawing
+ * asks by slice, so a late one has no way to reach the screen.
+ */
+export class TileSet {
+  readonly #recent = new LRUCache<string, LoadedTile>({
+    maxSize: RECENT_BYTES,
+    sizeCalculation: ({ values }) => 256 + (values?.byteLength ?? 0),
+  });
+  readonly #onChange: () => void;
+  #wanted = new Map<string, Entry>();
+  #tiles: readonly Tile[] = [];
+  #urgentKey: string | undefined;
+  #drawn: readonly LoadedTile[] = [];
+
+  constructor(onChange: () => void) {
+    this.#onChange = onChange;
+  }
+
+  /** The first slice is the one to show, and `onChange` tells of its tiles. The rest are fetched ahead. */
+  want(slices: readonly Slice[], tiles: readonly Tile[]): void {
+    const before = this.#wanted;
+    this.#wanted = new Map();
+    this.#tiles = tiles;
+    this.#urgentKey = slices[0]?.key;
+    for (const slice of slices) {
+      for (const tile of tiles) {
+        const key = keyOf(slice, tile);
+        this.#wanted.set(key, this.#wanted.get(key) ?? before.get(key) ?? this.#start(slice, tile));
+      }
+    }
+    // Only now, so that a block which the old tiles share with the new keeps loading.
+    for (const [key, { controller }] of before) if (!this.#wanted.has(key)) controller.abort();
+  }
+
+  /** Failed tiles load again at the next `want`. */
+  forgetFailures(): void {
+    for (const [key, { error }] of this.#wanted) if (error) this.#wanted.delete(key);
+  }
+
+  progress(slice: Slice): { loaded: LoadedTile[]; total: number; error: RasterLensError | undefined } {
+    const entries = this.#tiles.map((tile) => this.#wanted.get(keyOf(slice, tile)));
+    return {
+      loaded: entries.flatMap((entry) => entry?.loaded ?? []),
+      total: entries.length,
+      error: entries.find((entry) => entry?.error)?.error,
+    };
+  }
+
+  /** What to draw of a slice. Where a tile is still on its way, those last drawn of the same slice stand in. */
+  pieces(slice: Slice): Piece[] {
+    const standIns = this.#drawn.filter(({ sliceKey }) => sliceKey === slice.key);
+    standIns.sort((a, b) => a.tile.z - b.tile.z || a.tile.size - b.tile.size);
+    const pieces = this.#tiles.flatMap((tile): Piece[] => {
+      const key = keyOf(slice, tile);
+      const loaded = this.#wanted.get(key)?.loaded ?? this.#recent.get(key);
+      return (loaded ? [loaded] : standIns).flatMap((source) => {
+        const rectangle = source.values && overlapOf(rectangleOf(tile), rectangleOf(source.tile));
+        return rectangle ? [{ source, rectangle }] : [];
+      });
+    });
+    this.#drawn = [...new Set(pieces.map(({ source }) => source))];
+    return pieces;
+  }
+
+  #start(slice: Slice, tile: Tile): Entry {
+    const key = keyOf(slice, tile);
+    const entry: Entry = { controller: new AbortController(), loaded: this.#recent.get(key) };
+    if (entry.loaded) return entry;
+    slice
+      .load(tile, entry.controller.signal)
+      .then(
+        (values) => {
+          entry.loaded = { sliceKey: slice.key, tile, values };
+          this.#recent.set(key, entry.loaded);
+        },
+        (error: unknown) => {
+          if (!isAbort(error)) entry.error = asRasterLensError(error);
+        },
+      )
+      .then(() => slice.key === this.#urgentKey && this.#onChange());
+    return entry;
+  }
+}
+
+function keyOf(slice: Slice, tile: Tile): string {
+  return `${slice.key} ${tileKey(tile)}`;
+}
