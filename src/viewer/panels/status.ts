@@ -1,0 +1,63 @@
+import { styleMap } from "lit/directives/style-map.js";
+import { html, nothing, type TemplateResult } from "lit/html.js";
+import type { ErrorCode, RasterLensError } from "../../model/error.js";
+import { describeBytes } from "../../model/limits.js";
+import type { Session } from "../session.js";
+
+const headings: Record<ErrorCode, string> = {
+  "bad-url": "That is not a usable URL",
+  "not-found": "Not found",
+  forbidden: "Access refused",
+  cors: "Blocked by the host (CORS)",
+  network: "The host could not be read",
+  "not-raster": "Not a raster",
+  "needs-name": "Which array?",
+  unsupported: "Not supported",
+  corrupt: "Damaged data",
+  limit: "Too much data",
+  "bad-selection": "No such slice",
+  "no-webgl": "WebGL2 is not available",
+  internal: "Something went wrong",
+};
+
+const WORTH_RETRYING: readonly ErrorCode[] = ["network", "cors", "forbidden", "not-found", "corrupt"];
+
+function nameForm(session: Session): TemplateResult {
+  const onSubmit = (event: SubmitEvent): void => {
+    event.preventDefault();
+    session.chooseVariable(String(new FormData(event.target as HTMLFormElement).get("name")).trim());
+  };
+  return html`<form class="spread" @submit=${onSubmit}>
+    <input name="name" aria-label="Array name" placeholder="group/array" required spellcheck="false" />
+    <button>Open</button>
+  </form>`;
+}
+
+export function errorCard(session: Session, { code, message }: RasterLensError): TemplateResult {
+  const { view, loader } = session;
+  const needsName = code === "needs-name" || (code === "not-found" && loader.isOpen && loader.names.length === 0);
+  const canRetry = WORTH_RETRYING.includes(code) && !needsName;
+  const actions = html`${needsName ? nameForm(session) : nothing}
+    ${canRetry ? html`<button type="button" @click=${() => session.retry()}>Try again</button>` : nothing}`;
+  return html`<div class="card error" role="alert" data-code=${code}>
+    <strong>${headings[code]}</strong>
+    <p>${message}</p>
+    ${view.ui === "none" ? nothing : actions}
+  </div>`;
+}
+
+export function progress({ showing, bytesLoaded, wanted, view }: Session): TemplateResult | typeof nothing {
+  if (view.url === undefined) return nothing;
+  const { loaded = 0, total = 0 } = showing ?? {};
+  const bytes = bytesLoaded > 0 ? ` · ${describeBytes(bytesLoaded)}` : "";
+  const text = `${wanted ? `Loading ${loaded} of ${total} tiles` : "Opening"}${bytes}`;
+  const percent = wanted && total > 0 ? Math.round((100 * loaded) / total) : undefined;
+  return html`<div class="card progress" role="progressbar" aria-label="Loading" aria-valuenow=${percent ?? nothing} aria-valuetext=${text}>
+    <span>${text}</span>
+    <div class="bar" style=${styleMap({ width: `${Math.max(6, percent ?? 0)}%` })}></div>
+  </div>`;
+}
+
+export function noticeCards(notices: readonly string[]): TemplateResult[] {
+  return notices.map((notice) => html`<p class="card notice" role="status">${notice}</p>`);
+}

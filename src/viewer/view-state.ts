@@ -1,0 +1,88 @@
+import type { Camera } from "../render/camera.js";
+import type { Range } from "../render/stretch.js";
+import { splitFragment } from "../store/source.js";
+
+/** What to show, as the keys and texts of a permalink. The element's attributes and its panels are other faces of it. */
+export type ViewState = Readonly<Record<string, string | undefined>>;
+
+/** In the order in which a permalink lists them. `sel.NAME` keys follow `tidx`. */
+export const FIXED_KEYS = ["url", "var", "tidx", "tlabel", "bands", "expr", "cmap", "range", "map", "basemap", "ui"];
+
+export function isSliceKey(key: string): boolean {
+  return key === "tidx" || key === "tlabel" || key.startsWith("sel.");
+}
+
+export function isViewKey(key: string): boolean {
+  return FIXED_KEYS.includes(key) || isSliceKey(key);
+}
+
+/** Unknown keys are dropped, and an empty value is no value. */
+function known(entries: Iterable<[string, string | undefined]>): ViewState {
+  return Object.fromEntries([...entries].filter(([key, value]) => isViewKey(key) && value));
+}
+
+export function withChanges(view: ViewState, changes: ViewState): ViewState {
+  // HTML lower-cases attribute names, so `sel.z` replaces `sel.Z`.
+  const changed = Object.keys(changes).map((key) => key.toLowerCase());
+  const kept = Object.entries(view).filter(([key]) => !changed.includes(key.toLowerCase()));
+  return known([...kept, ...Object.entries(changes)]);
+}
+
+/** Changes that remove some keys. */
+export function clearing(keys: readonly string[]): ViewState {
+  return Object.fromEntries(keys.map((key) => [key, undefined]));
+}
+
+/** Moves the keys in a source's own fragment, as in `cube.zarr#var=sst&tidx=20`, into the view. The view's win. */
+export function flattened(view: ViewState): ViewState {
+  if (view.url === undefined) return view;
+  const { address, keys } = splitFragment(view.url);
+  const isSameVariable = view.var === undefined || keys.var === undefined || view.var === keys.var;
+  // The fragment of a pasted permalink names the source itself.
+  return withChanges(isSameVariable ? known(Object.entries(keys)) : {}, { ...view, url: keys.url ?? address });
+}
+
+export function parsePermalink(text: string): ViewState {
+  return known(new URLSearchParams(text.replace(/^#/, "")));
+}
+
+export function formatPermalink(view: ViewState): string {
+  const placeOf = (key: string): number => FIXED_KEYS.indexOf(key.startsWith("sel.") ? "tlabel" : key);
+  const encode = (text: string): string => encodeURIComponent(text).replace(/%(2F|3A|2C)/g, decodeURIComponent);
+  return Object.entries(known(Object.entries(view)))
+    .sort(([a], [b]) => placeOf(a) - placeOf(b) || (a < b ? -1 : 1))
+    .map(([key, value]) => `${encode(key)}=${encode(String(value))}`)
+    .join("&");
+}
+
+function numbersIn(text: string, separator: string): number[] {
+  const numbers = text.split(separator).map((part) => (part.trim() === "" ? Number.NaN : Number(part)));
+  return numbers.every(Number.isFinite) ? numbers : [];
+}
+
+export function parseCamera(text: string): Camera | undefined {
+  const [zoom, lat, lon, ...rest] = numbersIn(text, "/");
+  return lon !== undefined && rest.length === 0 && Math.abs(lat) <= 90 ? { zoom, lat, lon } : undefined;
+}
+
+/** With enough digits to bring a view back to a small part of a pixel. */
+export function formatCamera({ zoom, lat, lon }: Camera): string {
+  const digits = Math.max(3, Math.ceil(zoom * Math.log10(2) + 2.5));
+  return [zoom.toFixed(4), lat.toFixed(digits), lon.toFixed(digits)].map(Number).join("/");
+}
+
+/** `min,max` for every plane, or one pair for each. */
+export function parseRanges(text: string, planes: number): Range[] | undefined {
+  const numbers = numbersIn(text, ",");
+  if (numbers.length !== 2 && numbers.length !== 2 * planes) return undefined;
+  const ranges = Array.from({ length: planes }, (_, plane): Range => {
+    const at = (2 * plane) % numbers.length;
+    return [numbers[at], numbers[at + 1]];
+  });
+  return ranges.every(([min, max]) => min !== max) ? ranges : undefined;
+}
+
+export function formatRanges(ranges: readonly Range[]): string {
+  const pairs = ranges.map((range) => range.join());
+  return new Set(pairs).size === 1 ? pairs[0] : pairs.join();
+}
