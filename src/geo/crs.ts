@@ -21,7 +21,9 @@ const UNCHANGED: Transformation = { forward: (point) => point, inverse: (point) 
 const CYLINDRICAL = /\+proj=(merc|eqc|cea|mill)\b/;
 
 export async function crsOf(definition: CrsDefinition): Promise<Crs> {
-  const { name, datum, projection, unit } = definition;
+  const { datum, projection, unit } = definition;
+  // PROJ calls a system that it made from parameters "unknown", which would read as a fault.
+  const name = definition.name.replace(/^(unknown|unnamed|undefined|)$/i, "custom CRS");
   if (!(Math.abs(datum.a - 6.37e6) < 0.1e6)) {
     throw new RasterLensError("unsupported", `The coordinate system "${name}" is not on the Earth.`);
   }

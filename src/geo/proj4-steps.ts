@@ -50,7 +50,9 @@ export function datumShift({ a, b, shifts }: Datum): Transformation {
 export function projection(parameters: string, datum: Datum): Transformation {
   const { R, axis = "enu", x_0, y_0, ...options } = projOptions(parameters);
   // Equirectangular data is made with the spherical formulas, which PROJ 9.1 applies on any ellipsoid.
-  const ellipsoid = projText({ a: R ?? datum.a, b: R ?? (options.proj === "eqc" ? datum.a : datum.b) });
+  const [a, b] = [R ?? datum.a, R ?? (options.proj === "eqc" ? datum.a : datum.b)].map(Number);
+  // proj4's Swiss projection reads the inverse flattening, which it does not work out from the axes.
+  const ellipsoid = projText({ a, b, rf: a / (a - b) });
   // proj4 takes a standard parallel on the equator for a missing one.
   for (const key of ["lat_1", "lat_2"]) if (Number(options[key]) === 0) options[key] = "1e-9";
   let steps: Transformation;

@@ -58,6 +58,8 @@ export interface Raster {
 /** What a format supplies for one source. */
 export interface RasterSet {
   readonly names: readonly string[];
+  /** Those of `names` that hold quality flags, and so make a poor first picture. */
+  readonly flagNames?: readonly string[];
   /** With no name: the array that the source points at, else the first. */
   raster(name: string | undefined, signal?: AbortSignal): Promise<Raster>;
 }

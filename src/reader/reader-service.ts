@@ -41,16 +41,18 @@ export class ReaderService {
     this.#calls.get(call)?.abort();
   }
 
-  /** Replaces the open source, and gives its variables' names. */
+  /** Replaces the open source, and gives its variables' names, with quality flags last. */
   open(call: number, url: string): Promise<Outcome<readonly string[]>> {
     return this.#run(call, async (signal) => {
       const onBytes = (count: number): void => this.#countBytes(count);
       const options = { cache: this.#cache, queue: this.#queue, decode: this.#decode, onBytes };
       const rasters = await openSource(url, options, signal);
       signal.throwIfAborted();
-      this.#rasters = rasters;
+      const flags = new Set(rasters.flagNames);
+      const names = rasters.names.toSorted((a, b) => Number(flags.has(a)) - Number(flags.has(b)));
+      this.#rasters = { ...rasters, names };
       this.#drawables.clear();
-      return rasters.names;
+      return names;
     });
   }
 
@@ -59,7 +61,7 @@ export class ReaderService {
       const rasters = this.#rasters ?? closed();
       const known = name ?? rasters.names[0];
       const drawable =
-        this.#drawables.get(known) ?? drawableOf(this.#cache.newScope(), await rasters.raster(name, signal));
+        this.#drawables.get(known) ?? drawableOf(this.#cache.newScope(), await rasters.raster(known, signal));
       signal.throwIfAborted();
       this.#drawables.set(known, drawable);
       return describe(drawable, signal);

@@ -5,7 +5,11 @@ import { formatCamera, parseCamera, type ViewState } from "./view-state.js";
 const WHOLE_EARTH = { west: -180, south: -90, east: 180, north: 90 };
 const BARE_MARGIN: Size = { width: 8, height: 8 };
 /** Keeps the data clear of the bars at the top and the bottom. */
-const PANEL_MARGIN: Size = { width: 24, height: 84 };
+const BAR_MARGIN: Size = { width: 24, height: 84 };
+/** And of the side panel, where that starts open. */
+const PANEL_MARGIN: Size = { ...BAR_MARGIN, width: 300 };
+/** Narrower than this, the side panel starts folded so that the map can be seen. */
+export const ROOMY_PIXELS = 640;
 
 /** Where the camera is: where the view says, or else fitted to the data. */
 export class Framing {
@@ -20,7 +24,8 @@ export class Framing {
   cameraFor(view: ViewState, info: VariableInfo | undefined, size: Size): { camera: Camera; notices: string[] } {
     const given = view.map === this.#exact?.text ? this.#exact?.camera : parseCamera(view.map ?? "");
     if (given) return { camera: clampCamera(given), notices: [] };
-    const fitted = fitCamera(info?.footprint ?? WHOLE_EARTH, size, view.ui === "none" ? BARE_MARGIN : PANEL_MARGIN);
+    const margin = size.width >= ROOMY_PIXELS ? PANEL_MARGIN : BAR_MARGIN;
+    const fitted = fitCamera(info?.footprint ?? WHOLE_EARTH, size, view.ui === "none" ? BARE_MARGIN : margin);
     return {
       // Through its text, so that a link to this view draws the very same pixels.
       camera: parseCamera(formatCamera(fitted)) ?? fitted,

@@ -7,6 +7,9 @@ import { type Range, robustRange, samplesInView } from "../render/stretch.js";
 import { type LoadedTile, type Slice, TileSet } from "../render/tile-set.js";
 import type { Scene } from "./scene.js";
 
+/** A colour scale with fewer distinct steps than this is visibly coarse. */
+const FEWEST_STEPS = 32;
+
 /** What is on the map, and how far the wanted scene has come. */
 export interface Showing {
   /** The wanted scene once all of it is here, and until then the one before. */
@@ -89,6 +92,15 @@ export class Stage {
       load: (tile, signal) => this.#reader.tile(info.id, tile, planes, signal),
     };
   }
+}
+
+/** Tiles hold 32-bit floats, which cannot tell apart wider values that differ only in their last digits. */
+export function precisionNotices({ scene, raster }: Showing): string[] {
+  if (!scene || !raster || !(scene.info.isScaled || /int32|64/.test(scene.info.dataType))) return [];
+  const isNarrow = ([min, max]: Range): boolean => Math.abs(max - min) < FEWEST_STEPS * Math.abs(min) * 2 ** -23;
+  const notice =
+    "Colours follow only the first 7 digits of a value, too few for this range. The cursor's value is exact.";
+  return raster.coloring.ranges.some(isNarrow) ? [notice] : [];
 }
 
 function stretchKey({ info, bands }: Scene): string {

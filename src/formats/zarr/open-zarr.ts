@@ -53,6 +53,7 @@ export async function openZarr(context: ReadContext, hierarchy: Hierarchy, signa
 
   return {
     names,
+    flagNames: arrays.filter(({ attributes }) => attributes.flag_masks !== undefined).map(({ path }) => path),
     async raster(name = names[0], rasterSignal) {
       if (name === undefined) throw nothingToShow();
       const node = await nodeNamed(name, rasterSignal);

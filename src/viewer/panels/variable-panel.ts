@@ -1,14 +1,12 @@
 import { html, nothing, type TemplateResult } from "lit/html.js";
 import { axisOf, isSpatial, tidxAxis } from "../../model/dimension.js";
 import type { VariableInfo } from "../../reader/drawable.js";
+import { ROOMY_PIXELS } from "../framing.js";
 import type { Scene } from "../scene.js";
 import type { Session } from "../session.js";
 import { picker, slider } from "./controls.js";
 import { fileNameOf, formatLabel } from "./format.js";
 import { stylePanel } from "./style-panel.js";
-
-/** Narrower than this, the panel starts folded so that the map can be seen. */
-const ROOMY_PIXELS = 640;
 
 function dimensionControls(session: Session, info: VariableInfo, scene: Scene | undefined): TemplateResult[] {
   return info.dims.flatMap((dim, axis) => {
