@@ -10,7 +10,7 @@ if (spawnSync("npm run --silent build", { shell: true, stdio: "inherit" }).statu
 }
 
 const { startVitest } = await import("vitest/node");
-const vitest = await startVitest("test", process.argv.slice(2), { watch: false });
+const vitest = await startVitest("test", process.argv.slice(2), { watch: false, reporters: ["dot"] });
 await vitest.close();
 
 const modules = vitest.state.getTestModules();

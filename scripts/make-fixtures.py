@@ -1,0 +1,22 @@
+"""Makes the files in test/fixtures, with the answers that GDAL, PROJ, xarray and cftime give for them.
+
+    apt-get install python3-cftime python3-gdal python3-pil python3-pyproj python3-xarray python3-zarr
+    /usr/bin/python3 scripts/make-fixtures.py
+"""
+
+import proj_without_grids  # noqa: F401
+
+import json
+import shutil
+from pathlib import Path
+
+from fixtures import crs, tiffs, times, views, zarr2, zarr3
+
+FIXTURES = Path(__file__).resolve().parent.parent / "test/fixtures"
+
+for module in (tiffs, zarr2, zarr3, views, crs, times):
+    folder = FIXTURES / module.__name__.split(".")[-1]
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    lines = [json.dumps(case, allow_nan=False) for case in module.make(folder)]
+    (folder / "cases.json").write_text("[\n" + ",\n".join(lines) + "\n]\n")

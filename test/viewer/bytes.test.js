@@ -1,0 +1,79 @@
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { COG_TILE_BYTES, cubeValue, tileValue, writeCube, writePyramid } from "../support/made-data.js";
+import { gate } from "../support/server.js";
+import { AS_GREY, greyOf, greys, PATIENTLY, ready, screen, set, useViewer } from "../support/viewer.js";
+
+const viewer = useViewer();
+const tilesIn = writePyramid(join(viewer.made, "pyramid.tif"));
+writeCube(join(viewer.made, "cube.zarr"));
+const PYRAMID = `url=DATA/made/pyramid.tif&${AS_GREY}`;
+const requests = () => viewer.data.requestsFor("pyramid.tif");
+const fourAround = (level, middle) =>
+  [middle - 1, middle].flatMap((column) => [middle - 1, middle].map((row) => `${level}/${column}/${row}`));
+
+test.each([
+  [3, 0, 8],
+  [2, 1, 4],
+  [0, 3, 1],
+])("zoom %i fetches the header and the four tiles in view of level %i", async (zoom, level, middle) => {
+  const page = await viewer.open(`${PYRAMID}&ui=none&map=${zoom}/0/0`);
+  expect(greyOf((await screen(page)).at(300, 100))).toBe(tileValue(level, middle, middle - 1));
+  expect(requests().flatMap(tilesIn).sort()).toEqual(fourAround(level, middle));
+  expect(requests().reduce((total, { bytes }) => total + bytes, 0)).toBe(32_768 + 4 * COG_TILE_BYTES);
+});
+
+test("neighbouring tiles come in one request", async () => {
+  await viewer.open(`${PYRAMID}&ui=none&map=2.45/0/0`);
+  const tiles = requests().flatMap(tilesIn);
+  expect(new Set(tiles).size).toBe(tiles.length);
+  expect(requests().length - 1).toBeLessThanOrEqual(tiles.length / 2);
+});
+
+test("restyling, and going back to a place, fetch nothing", async () => {
+  const page = await viewer.open(`${PYRAMID}&ui=none&map=3/0/0`);
+  await set(page, { map: "3/0/90" });
+  await ready(page);
+  viewer.data.log = [];
+  await set(page, { map: "3/0/0", cmap: "gray_r" });
+  expect(greyOf((await screen(await ready(page))).at(300, 100))).toBe(255 - tileValue(0, 8, 7));
+  expect(viewer.data.log).toEqual([]);
+});
+
+test("leaving a place cancels its requests", async () => {
+  const page = await viewer.open(`${PYRAMID}&ui=none&map=3/0/0`);
+  viewer.data.log = [];
+  viewer.data.intercept = () => gate().released;
+  await set(page, { map: "3/0/90" });
+  await expect.poll(() => requests().length, PATIENTLY).toBeGreaterThan(0);
+  await set(page, { map: "3/0/0" });
+  await ready(page);
+  await expect.poll(() => requests().filter(({ wasCancelled }) => !wasCancelled), PATIENTLY).toEqual([]);
+});
+
+test("a cube gives up only the chunk in view, of the slice and variable asked for", async () => {
+  const page = await viewer.open(`url=DATA/made/cube.zarr&var=salt&tidx=4&sel.depth=1&${AS_GREY}&ui=none&map=6/0/10`);
+  expect(await greys(page)).toEqual([cubeValue("salt", 4, 1), cubeValue("salt", 4, 1)]);
+  const chunks = viewer.data.log.map(({ path }) => path).filter((path) => /\d\.\d/.test(path));
+  expect(chunks).toEqual(["/made/cube.zarr/salt/4.1.0.1"]);
+});
+
+test("data is fetched by a worker, not by the page", async () => {
+  const page = await viewer.open(`${PYRAMID}&ui=none&map=3/0/0`);
+  const fetchesIn = (scope) =>
+    scope.evaluate(
+      () => performance.getEntriesByType("resource").filter(({ name }) => name.includes("pyramid")).length,
+    );
+  expect(await fetchesIn(page)).toBe(0);
+  expect(Math.max(...(await Promise.all(page.workers().map(fetchesIn))))).toBe(requests().length);
+});
+
+test("loading shows how far it has come", async () => {
+  const { released, release } = gate();
+  viewer.data.intercept = ({ range }) => range?.startsWith("bytes=0-") || released;
+  const page = await viewer.start(`${PYRAMID}&map=3/0/0`);
+  await expect.poll(() => page.getByRole("progressbar").innerText(), PATIENTLY).toMatch(/Loading 0 of 4 tiles/);
+  release();
+  await ready(page);
+  expect(await page.getByRole("progressbar").count()).toBe(0);
+});
