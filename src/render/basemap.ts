@@ -94,12 +94,13 @@ export class Basemap {
     under.globalAlpha = over.globalAlpha = opacity;
     under.fillStyle = "rgb(140 140 135 / 27%)";
     under.fill(pathOf(outlines.land, camera, size), "evenodd");
-    const coasts = pathOf(outlines.coasts, camera, size);
+    const [coasts, borders] = [outlines.coasts, outlines.borders].map((shapes) => pathOf(shapes, camera, size));
     const stroke = (path: Path2D, lineWidth: number, strokeStyle: string): void =>
       Object.assign(over, { lineWidth, strokeStyle, lineJoin: "bevel" }).stroke(path);
     // A dark line on a pale halo shows on any colour map, and in either theme.
     stroke(coasts, 2.2, "rgb(255 255 255 / 27%)");
-    stroke(pathOf(outlines.borders, camera, size), 0.7, "rgb(30 34 40 / 55%)");
+    stroke(borders, 1.8, "rgb(255 255 255 / 20%)");
+    stroke(borders, 0.7, "rgb(30 34 40 / 55%)");
     stroke(coasts, 0.9, "rgb(20 24 30 / 82%)");
   }
 }

@@ -17,6 +17,7 @@ export interface LoadedTile {
   readonly tile: Tile;
   /** Plane after plane. Null where the tile misses the data. */
   readonly values: Float32Array | null;
+  readonly hasData: boolean;
 }
 
 /** The part of a tile to draw. */
@@ -104,7 +105,8 @@ export class TileSet {
       .load(tile, entry.controller.signal)
       .then(
         (values) => {
-          entry.loaded = { sliceKey: slice.key, tile, values };
+          const hasData = values?.some((value) => !Number.isNaN(value)) ?? false;
+          entry.loaded = { sliceKey: slice.key, tile, values, hasData };
           this.#recent.set(key, entry.loaded);
         },
         (error: unknown) => {

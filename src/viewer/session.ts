@@ -9,7 +9,7 @@ import { CursorProbe } from "./cursor-probe.js";
 import { Framing } from "./framing.js";
 import { Playback } from "./playback.js";
 import { keysOf, type Scene, sceneOf, unsharedSliceKeys } from "./scene.js";
-import { precisionNotices, type Showing, Stage } from "./stage.js";
+import { pictureNotices, type Showing, Stage } from "./stage.js";
 import { VariableLoader } from "./variable-loader.js";
 import { clearing, flattened, formatCamera, isSliceKey, type ViewState, withChanges } from "./view-state.js";
 
@@ -209,7 +209,7 @@ export class Session {
     this.notices = [
       ...(loader.info?.notices ?? []),
       ...(this.wanted?.notices ?? []),
-      ...precisionNotices(this.showing),
+      ...pictureNotices(this.showing),
       ...framed.notices,
       ...lostOutlines,
     ];

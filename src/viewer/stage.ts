@@ -17,6 +17,8 @@ export interface Showing {
   readonly raster: RasterLayerProps | undefined;
   readonly loaded: number;
   readonly total: number;
+  /** All of the wanted scene is here, and there is nothing to see. */
+  readonly isEmpty: boolean;
   readonly error: RasterLensError | undefined;
 }
 
@@ -57,7 +59,8 @@ export class Stage {
       this.#shown = wanted;
     }
     const scene = this.#shown;
-    const progress = { scene, loaded: loaded.length, total, error };
+    const isEmpty = isComplete && !loaded.some(({ hasData }) => hasData);
+    const progress = { scene, loaded: loaded.length, total, isEmpty, error };
     if (!scene) return { ...progress, raster: undefined };
 
     const pieces = this.#tiles.pieces(this.#sliceOf(scene));
@@ -94,8 +97,10 @@ export class Stage {
   }
 }
 
-/** Tiles hold 32-bit floats, which cannot tell apart wider values that differ only in their last digits. */
-export function precisionNotices({ scene, raster }: Showing): string[] {
+/** What the picture would otherwise leave a user to guess. */
+export function pictureNotices({ scene, raster, isEmpty }: Showing): string[] {
+  if (isEmpty) return ["This slice has no data in this part of the map."];
+  // Tiles hold 32-bit floats, which cannot tell apart wider values that differ only in their last digits.
   if (!scene || !raster || !(scene.info.isScaled || /int32|64/.test(scene.info.dataType))) return [];
   const isNarrow = ([min, max]: Range): boolean => Math.abs(max - min) < FEWEST_STEPS * Math.abs(min) * 2 ** -23;
   const notice =

@@ -62,6 +62,13 @@ test("a range too narrow for the colours to follow gets a notice, and the cursor
   await expect.poll(() => page.locator(".readout strong").innerText(), PATIENTLY).toBe("1000000003");
 });
 
+test("a view with nothing in it says so", async () => {
+  const page = await viewer.open("url=DATA/tiffs/quarters-palette.tif&map=5/40/100");
+  expect(await page.getByRole("status").innerText()).toMatch(/no data in this part/);
+  await page.getByRole("button", { name: "Fit to the data" }).click();
+  expect(await (await ready(page)).getByRole("status").count()).toBe(0);
+});
+
 test("an array with no georeferencing shows in pixel space", async () => {
   const page = await viewer.open("url=DATA/tiffs/unplaced.tif", { viewport: LARGE });
   expect(await page.locator(".variable").innerText()).toContain("not georeferenced");

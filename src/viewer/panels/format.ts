@@ -38,7 +38,9 @@ export function formatBand(info: VariableInfo, axis: number, band: number): stri
 /** With as many digits as a pixel is worth. */
 export function formatPlace(lon: number, lat: number, zoom: number): string {
   const digits = Math.max(1, Math.min(8, Math.ceil(zoom * Math.log10(2) + 0.2)));
-  return `${Math.abs(lat).toFixed(digits)}° ${lat < 0 ? "S" : "N"}, ${Math.abs(lon).toFixed(digits)}° ${lon < 0 ? "W" : "E"}`;
+  const angle = (degrees: number, sides: string): string =>
+    `${Math.abs(degrees).toFixed(digits)}° ${sides[Number(degrees.toFixed(digits)) < 0 ? 1 : 0]}`;
+  return `${angle(lat, "NS")}, ${angle(lon, "EW")}`;
 }
 
 export function fileNameOf(url: string | undefined): string {
