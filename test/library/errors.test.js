@@ -94,6 +94,12 @@ test("a multidimensional COG whose images are out of order shows no wrong slice"
   );
 });
 
+test("a scale that is not a number is not dropped in silence", async () => {
+  const spoil = (bytes) => String(bytes).replace(/"scale_factor": [\d.]+/, '"scale_factor": NaN');
+  const variable = await first(altered("zarr2/packed.zarr", "scale.zarr", spoil, ".zmetadata"));
+  expect(variable.notices).toEqual([expect.stringMatching(/scale_factor is "NaN"/)]);
+});
+
 test("an array with an unknown coordinate system reads, says so, and is given no place", async () => {
   const attributes = { _CRS: { url: "http://www.opengis.net/def/crs/EPSG/0/999999" } };
   writeZarr(join(made, "unknown.zarr"), {

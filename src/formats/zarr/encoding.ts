@@ -4,6 +4,13 @@ import { listOf, numberOf } from "../../model/json.js";
 import { type ElementType, storedValue } from "./element-type.js";
 import type { ZarrNode } from "./hierarchy.js";
 
+/** Packing that is stated but cannot be applied, which leaves values in their stored units. */
+export function packingNotices({ attributes }: ZarrNode): string[] {
+  return ["scale_factor", "add_offset"]
+    .filter((key) => key in attributes && numberOf(attributes[key]) === undefined)
+    .map((key) => `${key} is ${JSON.stringify(attributes[key])}, not a number, so the values are given without it.`);
+}
+
 /** By the CF conventions, as xarray applies them. */
 export function encodingOf({ document, attributes }: ZarrNode, type: ElementType): Encoding {
   const { dataType = "float64" } = type;

@@ -6,7 +6,7 @@ import type { ReadContext } from "../context.js";
 import { placed } from "../placement.js";
 import { ZarrArray } from "./array.js";
 import { coordinatesOf, dimensionNamesOf } from "./coordinate.js";
-import { encodingOf } from "./encoding.js";
+import { encodingOf, packingNotices } from "./encoding.js";
 import { gridOf, type Side } from "./georeference.js";
 import type { Hierarchy, ZarrNode } from "./hierarchy.js";
 import { rolesOf } from "./roles.js";
@@ -38,7 +38,7 @@ export async function zarrRaster(
     role,
   }));
 
-  const notices: string[] = [];
+  const notices = packingNotices(node);
   const [x, y] = [axisOf(dims, "x"), axisOf(dims, "y")];
   const sideAt = (axis: number): Side => ({ size: dims[axis].size, coordinate: coordinates[axis] });
   const isMap = x >= 0 && y >= 0;
