@@ -1,5 +1,8 @@
 import type { GridAxis } from "../model/grid.js";
 
+/** On an uneven axis, a step this many times those beside it is a gap. */
+const GAP_FACTOR = 5;
+
 /** A grid axis that also knows where its cells' edges are. */
 export interface Axis extends GridAxis {
   readonly size: number;
@@ -21,7 +24,8 @@ export function evenAxis(size: number, start = 0, step = 1): Axis {
 
 /**
  * From the coordinates of two or more cell centres, rising or falling, even or not. A cell reaches halfway to its
- * neighbours, so a place gets the nearest centre, as in xarray. Undefined if the centres are not in order.
+ * neighbours, so a place gets the nearest centre, as in xarray, but not across a gap.
+ * Undefined if the centres are not in order.
  */
 export function axisFromCentres(centres: ArrayLike<number>): Axis | undefined {
   const size = centres.length;
@@ -36,28 +40,50 @@ export function axisFromCentres(centres: ArrayLike<number>): Axis | undefined {
   if (isEven) return evenAxis(size, centres[0] - step / 2, step);
 
   // Kept rising, whichever way the centres run.
-  const edges = new Float64Array(size + 1);
-  for (let i = 1; i < size; i++) edges[i] = (sign * (centres[i - 1] + centres[i])) / 2;
-  edges[0] = 2 * sign * centres[0] - edges[1];
-  edges[size] = 2 * sign * centres[size - 1] - edges[size - 1];
+  const rising = Float64Array.from(centres, (centre) => sign * centre);
+  const steps = rising.slice(1).map((centre, i) => centre - rising[i]);
+  const least = steps.reduce((a, b) => Math.min(a, b));
+  const isGap = gapsAmong(steps, least);
+  const halfStep = (i: number): number | undefined => (isGap[i] === false ? steps[i] / 2 : undefined);
+  const starts = rising.map((centre, i) => centre - (halfStep(i - 1) ?? halfStep(i) ?? least / 2));
+  const ends = rising.map((centre, i) => (halfStep(i) ? starts[i + 1] : centre + (halfStep(i - 1) ?? least / 2)));
   let cell = 0;
   return {
     size,
     cellSize: Math.abs(step),
-    edge: (index) => sign * edges[index],
+    edge: (index) => sign * (starts[index] ?? ends[size - 1]),
     cellAt(coordinate) {
       const at = sign * coordinate;
-      if (!(at >= edges[0] && at < edges[size])) return -1;
+      if (!(at >= starts[0])) return -1;
       // A warp asks for neighbouring places in turn, so the search starts from the last answer.
-      while (at < edges[cell]) cell--;
-      while (at >= edges[cell + 1]) cell++;
-      return cell;
+      while (at < starts[cell]) cell--;
+      while (cell + 1 < size && at >= starts[cell + 1]) cell++;
+      return at < ends[cell] ? cell : -1;
     },
   };
 }
 
+/**
+ * Which steps between centres are stretches with no cells, as xarray's `where(..., drop=True)` leaves: one far wider
+ * than those beside it, or a skip in an otherwise even grid. A run of equal wide steps is a coarser part of the grid.
+ */
+function gapsAmong(steps: Float64Array, least: number): boolean[] {
+  const multiples = steps.map((step) => step / least);
+  const isNear = (a: number, b: number): boolean => Math.abs(a - b) < 0.01 * b;
+  const isCutFromEven =
+    multiples.every((multiple) => isNear(multiple, Math.round(multiple))) &&
+    multiples.filter((multiple) => isNear(multiple, 1)).length > steps.length / 2;
+  return Array.from(multiples, (multiple, i) => {
+    const beside = [multiples[i - 1], multiples[i + 1]].filter(Boolean);
+    if (isCutFromEven) return multiple > 1.5 && !beside.some((other) => isNear(other, multiple));
+    return beside.length > 0 && multiple > GAP_FACTOR * Math.max(...beside);
+  });
+}
+
 /** Removes the jump from longitudes that pass the antimeridian, as in 178, 179, -180, -179. */
 export function unwrapLongitudes(longitudes: Float64Array): Float64Array {
+  // In 0, 1, 358, 359 the jump is a gap.
+  if (longitudes.length > 2 && axisFromCentres(longitudes)) return longitudes;
   const unwrapped = longitudes.slice();
   for (let i = 1; i < unwrapped.length; i++) {
     const jump = unwrapped[i] - unwrapped[i - 1];

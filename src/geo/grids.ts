@@ -57,6 +57,8 @@ function gridOf(crs: Crs, x: Axis, y: Axis, plane: Transformation): Grid {
     footprint() {
       footprint ??= footprintOf(grid, (across, down) => {
         const inPlane: Point = [mix(x.edge(0), x.edge(x.size), across), mix(y.edge(0), y.edge(y.size), down)];
+        // The box leaves out a gap in the columns, so that 0..40 with 340..360 is seen as one region.
+        if (across > 0 && across < 1 && x.cellAt(inPlane[0]) < 0) return null;
         const point = plane.inverse(inPlane);
         const lonLat = point && crs.inverse(point);
         if (!point || !lonLat || period) return lonLat;

@@ -27,7 +27,7 @@ export interface Grid {
   toPlane(lon: number, lat: number): Point | null;
   readonly x: GridAxis;
   readonly y: GridAxis;
-  /** The box round the grid. Unless `isComplete`, part of the grid is off the Earth and the box is an estimate. */
+  /** The box round the grid. Unless `isComplete`, part of the grid is off the Earth or a gap, and the box is an estimate. */
   footprint(): Bounds & { readonly isComplete: boolean };
 }
 

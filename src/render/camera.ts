@@ -36,10 +36,11 @@ export function clampCamera({ zoom, lat, lon }: Camera): Camera {
 
 /** Centres some bounds, as large as leaves `margin` pixels free on each side. */
 export function fitCamera({ west, south, east, north }: Bounds, size: Size, margin: Size): Camera {
-  const isGlobal = east - west >= 359 && south < -GLOBAL_FIT_LATITUDE && north > GLOBAL_FIT_LATITUDE;
+  const goesRound = east - west >= 359;
+  const isGlobal = goesRound && south < -GLOBAL_FIT_LATITUDE && north > GLOBAL_FIT_LATITUDE;
   const [top, bottom] = isGlobal ? [yAt(GLOBAL_FIT_LATITUDE), yAt(-GLOBAL_FIT_LATITUDE)] : [yAt(north), yAt(south)];
   const room = (side: keyof Size): number => Math.max(size[side] - 2 * margin[side], size[side] / 2, 1);
-  const across = (isGlobal ? size.width : room("width")) / (xAt(east) - xAt(west));
+  const across = (goesRound ? size.width : room("width")) / (xAt(east) - xAt(west));
   const zoom = Math.log2(Math.min(across, room("height") / (bottom - top)) / WORLD_PIXELS);
   return clampCamera({ zoom, lat: latAt((top + bottom) / 2), lon: wrapLongitude((west + east) / 2) });
 }
