@@ -47,7 +47,7 @@ function planTile(drawable: Drawable, tile: Tile): TilePlan {
 function checkCost(array: BlockArray, blocks: number): void {
   const bytes = blocks * blockBytes(array);
   if (blocks <= BLOCKS_ALWAYS_ALLOWED || bytes <= MAX_TILE_BYTES) return;
-  const fault = `The data has no overview for this scale, so a small part of the map takes ${describeBytes(bytes)} to draw.`;
+  const fault = `At this scale a small part of the map takes ${describeBytes(bytes)} to draw: the data has no overview for it, or its chunks hold many slices.`;
   throw new RasterLensError("limit", `${fault} Zoom in to see it.`);
 }
 

@@ -1,3 +1,4 @@
+import { tidxAxis } from "../model/dimension.js";
 import type { RasterLensError } from "../model/error.js";
 import type { Reader } from "../reader/reader.js";
 import { boxIn } from "../reader/tile.js";
@@ -26,8 +27,8 @@ export interface Showing {
 export class Stage {
   readonly #reader: Reader;
   readonly #tiles: TileSet;
-  /** Automatic stretches by variable and bands. One holds still while time moves, or colours could not be compared. */
-  readonly #stretches = new Map<string, readonly Range[]>();
+  /** Automatic stretches, by `stretchKey`. One holds still while time moves, or colours could not be compared. */
+  readonly #stretches = new Map<string, Range>();
   #shown: Scene | undefined;
   #inView: { tiles: readonly LoadedTile[]; view: Rectangle } | undefined;
 
@@ -66,14 +67,20 @@ export class Stage {
     const pieces = this.#tiles.pieces(this.#sliceOf(scene));
     this.#inView = { tiles: [...new Set(pieces.map(({ source }) => source))], view: rectangleInView(camera, size) };
     const fixed = scene.coloring.mode === "palette" ? [] : (scene.ranges ?? this.heldStretch(scene));
-    const ranges = fixed ?? this.stretchToView();
-    if (!fixed && ranges && isComplete) this.#stretches.set(stretchKey(scene), ranges);
+    const ranges =
+      fixed ?? this.stretchToView()?.map((range, at) => this.#stretches.get(stretchKey(scene, at)) ?? range);
+    if (!fixed && ranges && isComplete) this.holdStretch(scene, ranges);
     return { ...progress, raster: { pieces, coloring: { ...scene.coloring, ranges: ranges ?? [] } } };
   }
 
   /** The automatic stretch of a scene, once a whole view of its variable and bands has settled it. */
   heldStretch(scene: Scene): readonly Range[] | undefined {
-    return this.#stretches.get(stretchKey(scene));
+    const ranges = scene.bands.map((_, at) => this.#stretches.get(stretchKey(scene, at)));
+    return ranges.every((range) => range !== undefined) ? ranges : undefined;
+  }
+
+  holdStretch(scene: Scene, ranges: readonly Range[]): void {
+    for (const [at, range] of ranges.entries()) this.#stretches.set(stretchKey(scene, at), range);
   }
 
   /** A robust range for each band from what is drawn. Undefined if no data is in view. */
@@ -108,6 +115,7 @@ export function pictureNotices({ scene, raster, isEmpty }: Showing): string[] {
   return raster.coloring.ranges.some(isNarrow) ? [notice] : [];
 }
 
-function stretchKey({ info, bands }: Scene): string {
-  return `${info.id} ${bands}`;
+/** Each band and each level has a stretch of its own, since they can differ by more than a whole range. */
+function stretchKey({ info: { id, dims }, planes }: Scene, at: number): string {
+  return `${id} ${planes[at].filter((_, axis) => axis !== tidxAxis(dims) || dims[axis].role === "vertical")}`;
 }

@@ -62,6 +62,13 @@ test("a range too narrow for the colours to follow gets a notice, and the cursor
   await expect.poll(() => page.locator(".readout strong").innerText(), PATIENTLY).toBe("1000000003");
 });
 
+test("changing one band of a composite keeps the ranges given to the others", async () => {
+  const page = await viewer.open("url=samples/landsat-olinda.tif&range=1,2,3,4,5,6", { viewport: LARGE });
+  await page.getByLabel("Red band").selectOption("nir");
+  await ready(page);
+  await expect.poll(() => keysIn(page.url()).range, PATIENTLY).toMatch(/^[\d.]+,\d{2,}[\d.]*,3,4,5,6$/);
+});
+
 test("a view with nothing in it says so", async () => {
   const page = await viewer.open("url=DATA/tiffs/quarters-palette.tif&map=5/40/100");
   expect(await page.getByRole("status").innerText()).toMatch(/no data in this part/);

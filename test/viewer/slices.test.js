@@ -34,12 +34,21 @@ test("each other dimension has a control, and another variable keeps the slice",
   expect(await greys(await ready(page))).toEqual(both("salt", 4, 2));
 });
 
+test("each depth gets a stretch of its own", async () => {
+  const page = await viewer.open("url=DATA/made/cube.zarr&var=salt", { viewport: LARGE });
+  const before = Number(await page.getByLabel("minimum").inputValue());
+  await slider(page, "depth").fill("2");
+  await ready(page);
+  expect(Number(await page.getByLabel("minimum").inputValue())).toBeGreaterThan(before);
+});
+
 test("the old slice stays, whole, until all of the new one is here", async () => {
   const page = await openCube();
   const { released, release } = gate();
   viewer.data.intercept = ({ path }) => path.endsWith("1.0.0.1") && released;
   expect(await set(page, { tidx: 1 })).toBe("loading");
   await expect.poll(() => page.getByRole("progressbar").innerText(), PATIENTLY).toMatch(/Loading [1-9]/);
+  expect(await page.getByRole("progressbar").innerText()).toContain("still shows heat, 2020-01-01, 0 m");
   expect(await greys(page)).toEqual(both("heat", 0));
   release();
   expect(await greys(await ready(page))).toEqual(both("heat", 1));

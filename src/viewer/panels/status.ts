@@ -1,8 +1,11 @@
 import { styleMap } from "lit/directives/style-map.js";
 import { html, nothing, type TemplateResult } from "lit/html.js";
+import { isSpatial } from "../../model/dimension.js";
 import type { ErrorCode, RasterLensError } from "../../model/error.js";
 import { describeBytes } from "../../model/limits.js";
+import type { Scene } from "../scene.js";
 import type { Session } from "../session.js";
+import { formatLabel } from "./format.js";
 
 const headings: Record<ErrorCode, string> = {
   "bad-url": "That is not a usable URL",
@@ -46,6 +49,16 @@ export function errorCard(session: Session, { code, message }: RasterLensError):
   </div>`;
 }
 
+/** Names the slice that is on the map, while the panels already name the one that is coming. */
+function stillShowing(shown: Scene | undefined, wanted: Scene | undefined): TemplateResult | typeof nothing {
+  if (!shown || (shown.info.id === wanted?.info.id && String(shown.index) === String(wanted.index))) return nothing;
+  const { info, index } = shown;
+  const labels = info.dims.flatMap((dim, axis) =>
+    isSpatial(dim) || dim.role === "band" ? [] : formatLabel(info, axis, index[axis]),
+  );
+  return html`<div class="quiet">The map still shows ${[info.name, ...labels].join(", ")}</div>`;
+}
+
 export function progress({ showing, bytesLoaded, wanted, view }: Session): TemplateResult | typeof nothing {
   if (view.url === undefined) return nothing;
   const { loaded = 0, total = 0 } = showing ?? {};
@@ -54,6 +67,7 @@ export function progress({ showing, bytesLoaded, wanted, view }: Session): Templ
   const percent = wanted && total > 0 ? Math.round((100 * loaded) / total) : undefined;
   return html`<div class="card progress" role="progressbar" aria-label="Loading" aria-valuenow=${percent ?? nothing} aria-valuetext=${text}>
     <span>${text}</span>
+    ${stillShowing(showing?.scene, wanted)}
     <div class="bar" style=${styleMap({ width: `${Math.max(6, percent ?? 0)}%` })}></div>
   </div>`;
 }

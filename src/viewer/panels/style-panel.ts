@@ -17,8 +17,11 @@ function bandControls(session: Session, scene: Scene): TemplateResult | typeof n
   const { info, bands } = scene;
   const axis = axisOf(info.dims, "band");
   if (axis < 0 || info.dims[axis].size < 2) return nothing;
-  const choose = (chosen: readonly number[]): void =>
+  const choose = (chosen: readonly number[]): void => {
+    // The bands that stay keep the ranges that the user gave them.
+    if (session.view.range && scene.ranges) session.stage.holdStretch(scene, scene.ranges);
     session.change({ ...clearing(["range", `sel.${info.dims[axis].name}`]), bands: formatBands(chosen) });
+  };
   const options = info.labels[axis].map((_, band) => [String(band), formatBand(info, axis, band)] as const);
   const composite = defaultComposite(info);
   const isComposite = bands.length === CHANNELS.length;
