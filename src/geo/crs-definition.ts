@@ -27,6 +27,11 @@ export const WGS84_DATUM: Datum = { a: 6378137, b: 6356752.314245179, meridian: 
 export const WGS84: CrsDefinition = { name: "EPSG:4326", datum: WGS84_DATUM, unit: 1 };
 export const DEGREES_PER_RADIAN = 180 / Math.PI;
 
+/** Degrees in an angular unit. Files round π/180, which would turn a right angle into 89.99999999999. */
+export function degreesIn(radians: number | undefined): number {
+  return radians === undefined ? 1 : Number((radians * DEGREES_PER_RADIAN).toPrecision(11));
+}
+
 export function isAngular({ projection }: CrsDefinition): boolean {
   return projection === undefined || projection.includes("+o_proj=longlat");
 }

@@ -1,4 +1,4 @@
-import { cellAt, type Grid, type Point } from "../model/grid.js";
+import { cellAt, type Footprint, type Grid, type Point } from "../model/grid.js";
 
 const STEPS = 96;
 /** Every so many rows and columns are followed: the edges alone would miss a grid whose corners are in space. */
@@ -7,10 +7,7 @@ const LINE_SPACING = 12;
 const LEAST_GAP_DEGREES = 10;
 
 /** The box round a grid. `lonLatAt` takes shares, from 0 to 1, of its width and its height. */
-export function footprintOf(
-  grid: Grid,
-  lonLatAt: (across: number, down: number) => Point | null,
-): ReturnType<Grid["footprint"]> {
+export function footprintOf(grid: Grid, lonLatAt: (across: number, down: number) => Point | null): Footprint {
   const samples: (Point | null)[] = [];
   for (let line = 0; line <= STEPS; line += LINE_SPACING) {
     for (let step = 0; step <= STEPS; step++) {

@@ -2,7 +2,7 @@ import { numberOf, textOf } from "../model/json.js";
 import {
   type CrsDefinition,
   type Datum,
-  DEGREES_PER_RADIAN,
+  degreesIn,
   semiMinorAxis,
   shiftEverywhere,
   unknownCrs,
@@ -87,8 +87,7 @@ async function geographic(keys: GeoKeys): Promise<CrsDefinition> {
   if (byCode && !byCode.projection) return byCode;
   const datum = await userDefinedDatum(keys);
   if (code && !datum) throw unknownCrs(`The coordinate system EPSG:${code}`);
-  const radians = (await unitIn(keys, "GeogAngular")) ?? 1 / DEGREES_PER_RADIAN;
-  const unit = Number((radians * DEGREES_PER_RADIAN).toPrecision(11));
+  const unit = degreesIn(await unitIn(keys, "GeogAngular"));
   return { name: "longitude, latitude", datum: datum ?? WGS84_DATUM, unit };
 }
 

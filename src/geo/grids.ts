@@ -1,5 +1,5 @@
 import { RasterLensError } from "../model/error.js";
-import type { Grid, Point } from "../model/grid.js";
+import type { Footprint, Grid, Point } from "../model/grid.js";
 import { type Axis, evenAxis } from "./axis.js";
 import type { Crs, Transformation } from "./crs.js";
 import { footprintOf } from "./footprint.js";
@@ -40,7 +40,7 @@ function gridOf(crs: Crs, x: Axis, y: Axis, plane: Transformation): Grid {
   const cornerXs = [0, x.size].flatMap((column) => [0, y.size].map((row) => Number(cornerAt(column, row)?.[0])));
   const [least, most] = [Math.min(...cornerXs), Math.max(...cornerXs)];
   const { period } = crs;
-  let footprint: ReturnType<Grid["footprint"]> | undefined;
+  let footprint: Footprint | undefined;
 
   /** Of a place's copies round the world, the one on the grid, or else the nearest to it. */
   const nearestCopy = (at: number): number =>

@@ -1,5 +1,5 @@
 import { isObject, type JsonObject, listOf, numberOf, objectOf, textOf } from "../model/json.js";
-import { type CrsDefinition, DEGREES_PER_RADIAN, semiMinorAxis, unknownCrs } from "./crs-definition.js";
+import { type CrsDefinition, degreesIn, semiMinorAxis, unknownCrs } from "./crs-definition.js";
 import { boundShift, fromDescription } from "./described-crs.js";
 import { type Parameters, parameterNamed } from "./projection-methods.js";
 
@@ -7,7 +7,7 @@ import { type Parameters, parameterNamed } from "./projection-methods.js";
 function factorOf(unit: unknown): number {
   if (!isObject(unit)) return 1;
   const factor = Number(unit.conversion_factor);
-  return unit.type === "AngularUnit" ? Number((factor * DEGREES_PER_RADIAN).toPrecision(11)) : factor;
+  return unit.type === "AngularUnit" ? degreesIn(factor) : factor;
 }
 
 function measure(value: unknown): number | undefined {

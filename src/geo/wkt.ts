@@ -1,4 +1,4 @@
-import { type CrsDefinition, DEGREES_PER_RADIAN, semiMinorAxis, unknownCrs } from "./crs-definition.js";
+import { type CrsDefinition, degreesIn, semiMinorAxis, unknownCrs } from "./crs-definition.js";
 import { boundShift, type DescribedCrs, fromDescription } from "./described-crs.js";
 import { fromProjString } from "./proj-string.js";
 import { type Parameters, parameterNamed } from "./projection-methods.js";
@@ -40,11 +40,6 @@ function unitOf(node: Node | undefined): number | undefined {
   const unit =
     child(node, "UNIT LENGTHUNIT ANGLEUNIT SCALEUNIT") ?? child(child(node, "AXIS"), "UNIT LENGTHUNIT ANGLEUNIT");
   return unit && Number(unit.values[1]);
-}
-
-/** WKT rounds π/180, which would turn a right angle into 89.99999999999. */
-function degreesIn(radians: number | undefined): number {
-  return radians === undefined ? 1 : Number((radians * DEGREES_PER_RADIAN).toPrecision(11));
 }
 
 function codeOf(node: Node | undefined): number | undefined {

@@ -37,6 +37,6 @@ export function tidxAxis(dims: readonly Dimension[]): number {
   return time >= 0 ? time : dims.findIndex((dim) => !isSpatial(dim) && dim.role !== "band");
 }
 
-export function indexLabels(size: number, first = 0): number[] {
-  return Array.from({ length: size }, (_, index) => index + first);
+export function indexLabels(size: number): number[] {
+  return Array.from({ length: size }, (_, index) => index);
 }

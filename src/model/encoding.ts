@@ -10,7 +10,10 @@ export interface Encoding {
   readonly unsignedShift: number;
 }
 
-export const IDENTITY_ENCODING: Encoding = { nodata: [], scale: 1, offset: 0, unsignedShift: 0 };
+/** Whether physical values differ from stored ones, apart from nodata. */
+export function isScaled({ scale, offset, unsignedShift }: Encoding): boolean {
+  return scale !== 1 || offset !== 0 || unsignedShift !== 0;
+}
 
 export function toPhysical(stored: Stored, { nodata, scale, offset, unsignedShift }: Encoding): number {
   for (let i = 0; i < nodata.length; i++) if (stored === nodata[i]) return Number.NaN;

@@ -8,6 +8,11 @@ export interface Bounds {
   readonly north: number;
 }
 
+/** The box round a grid. Unless `isComplete`, part of the grid is off the Earth or a gap, and the box is an estimate. */
+export interface Footprint extends Bounds {
+  readonly isComplete: boolean;
+}
+
 /** One side of a grid: which cell holds a coordinate of the grid's plane. */
 export interface GridAxis {
   /** The cell's index, or -1 outside the grid. */
@@ -27,8 +32,7 @@ export interface Grid {
   toPlane(lon: number, lat: number): Point | null;
   readonly x: GridAxis;
   readonly y: GridAxis;
-  /** The box round the grid. Unless `isComplete`, part of the grid is off the Earth or a gap, and the box is an estimate. */
-  footprint(): Bounds & { readonly isComplete: boolean };
+  footprint(): Footprint;
 }
 
 /** The cell at a WGS 84 position, or null outside the grid. */

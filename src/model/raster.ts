@@ -37,6 +37,9 @@ export interface Colors {
   readonly alphaBand?: number;
 }
 
+/** Stands in for the name of a variable that has none, such as a plain TIFF's. */
+export const UNNAMED = "data";
+
 /** What a format supplies for one variable. Selection, masking, sampling and drawing are written against this. */
 export interface Raster {
   readonly name: string;

@@ -73,7 +73,7 @@ export function timeDecoder(units: string, calendarName = "standard"): ((value: 
 }
 
 /** A date written out, such as `2020-01-11` or `2020-01-11 06:00+02:00`, as ISO 8601 UTC text. */
-export function normalizeDate(text: string): string | undefined {
+function normalizeDate(text: string): string | undefined {
   const calendar = calendars.get("proleptic_gregorian");
   if (!calendar || !/^\s*\d{4}-\d\d-\d\d/.test(text)) return undefined;
   const instant = parseInstant(text, calendar);

@@ -1,10 +1,10 @@
 import { pixelGrid } from "../geo/pixel-grid.js";
 import type { DataType } from "../model/data-type.js";
 import { axisOf, type Dimension, indexLabels, isSpatial, type Label } from "../model/dimension.js";
+import { isScaled } from "../model/encoding.js";
 import { hasCode, RasterLensError } from "../model/error.js";
-import type { Grid } from "../model/grid.js";
+import type { Footprint, Grid } from "../model/grid.js";
 import type { Colors, Raster, RasterLevel } from "../model/raster.js";
-import type { Footprint } from "./tile.js";
 
 /** A raster made ready for the map: every level has a grid. */
 export interface Drawable {
@@ -70,7 +70,7 @@ export async function describe({ id, raster, levels }: Drawable, signal: AbortSi
       return indexLabels(dim.size);
     }
   };
-  const { scale, offset, unsignedShift, nodata } = raster.encodingAt(dims.map(() => 0));
+  const encoding = raster.encodingAt(dims.map(() => 0));
   return {
     id,
     name,
@@ -81,8 +81,8 @@ export async function describe({ id, raster, levels }: Drawable, signal: AbortSi
     labels: await Promise.all(dims.map(labelsOf)),
     labelUnits: dims.map((_, axis) => raster.labelUnits(axis)),
     colors,
-    isScaled: scale !== 1 || offset !== 0 || unsignedShift !== 0,
-    nodata: nodata.length > 0 ? Number(nodata[0]) : undefined,
+    isScaled: isScaled(encoding),
+    nodata: encoding.nodata.length > 0 ? Number(encoding.nodata[0]) : undefined,
     crsName: raster.levels[0].grid?.crsName,
     footprint: levels[0].grid.footprint(),
     notices,

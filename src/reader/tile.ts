@@ -1,6 +1,6 @@
 import { xAt, yAt } from "../geo/mercator.js";
 import type { PixelBox } from "../geo/warp-lookup.js";
-import type { Grid } from "../model/grid.js";
+import type { Footprint } from "../model/grid.js";
 
 /** A display tile: square `x, y` of the 2^z by 2^z that make up the map, with `size` pixels to a side. */
 export interface Tile {
@@ -9,8 +9,6 @@ export interface Tile {
   readonly y: number;
   readonly size: number;
 }
-
-export type Footprint = ReturnType<Grid["footprint"]>;
 
 /** A footprint is traced through samples, and an edge can bulge between them by a share of its length. */
 const FOOTPRINT_MARGIN = 0.03;

@@ -28,7 +28,7 @@ function continuous(line: Line, startNear = line[0][0]): Line {
   let previous = startNear;
   return line.map(([lon, lat]) => {
     previous = lon - 360 * Math.round((lon - previous) / 360);
-    return [previous, Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, lat))];
+    return [previous, lat];
   });
 }
 

@@ -1,6 +1,7 @@
 import { tidxAxis } from "../model/dimension.js";
 import { asRasterLensError, messageOf, RasterLensError } from "../model/error.js";
 import type { Point } from "../model/grid.js";
+import { UNNAMED } from "../model/raster.js";
 import type { VariableInfo } from "../reader/drawable.js";
 import { Reader } from "../reader/reader.js";
 import { type Camera, lonLatAt, type Size } from "../render/camera.js";
@@ -121,8 +122,7 @@ export class Session {
     if (!info || !scene) return this.view;
     const ranges = scene.ranges ?? this.stage.heldStretch(scene);
     return withChanges(this.view, {
-      // A plain TIFF's one variable has only a stand-in for a name.
-      var: names.length === 1 && info.name === "data" ? undefined : info.name,
+      var: names.length === 1 && info.name === UNNAMED ? undefined : info.name,
       map: this.view.map ?? formatCamera(this.camera),
       ...keysOf(scene, ranges),
     });
@@ -214,8 +214,8 @@ export class Session {
       ...lostOutlines,
     ];
 
-    const { raster, scene, loaded, total } = this.showing;
-    const isComplete = view.url === undefined || (scene !== undefined && scene === this.wanted && loaded === total);
+    const { raster } = this.showing;
+    const isComplete = view.url === undefined || this.showing.isComplete;
     const hasBasemap = view.basemap !== "none" && (!info || info.crsName !== undefined);
     const frame = { camera: this.camera, size, raster, hasBasemap };
     if (isVisible && !this.#mapError) this.#map?.draw(frame);

@@ -18,7 +18,9 @@ export interface Showing {
   readonly raster: RasterLayerProps | undefined;
   readonly loaded: number;
   readonly total: number;
-  /** All of the wanted scene is here, and there is nothing to see. */
+  /** All of the wanted scene is here. */
+  readonly isComplete: boolean;
+  /** It is complete, and there is nothing to see. */
   readonly isEmpty: boolean;
   readonly error: RasterLensError | undefined;
 }
@@ -61,7 +63,7 @@ export class Stage {
     }
     const scene = this.#shown;
     const isEmpty = isComplete && !loaded.some(({ hasData }) => hasData);
-    const progress = { scene, loaded: loaded.length, total, isEmpty, error };
+    const progress = { scene, loaded: loaded.length, total, isComplete, isEmpty, error };
     if (!scene) return { ...progress, raster: undefined };
 
     const pieces = this.#tiles.pieces(this.#sliceOf(scene));

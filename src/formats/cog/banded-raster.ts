@@ -1,6 +1,6 @@
 import { indexLabels, type Label } from "../../model/dimension.js";
 import { textOf } from "../../model/json.js";
-import type { BlockArray, Raster } from "../../model/raster.js";
+import { type BlockArray, type Raster, UNNAMED } from "../../model/raster.js";
 import type { ReadContext } from "../context.js";
 import { placed } from "../placement.js";
 import { colorsOf } from "./colors.js";
@@ -9,9 +9,6 @@ import { encodingOf } from "./encoding.js";
 import { gridsOf } from "./georeference.js";
 import { imageOf } from "./image.js";
 import type { TiffFile } from "./tiff-file.js";
-
-/** A plain TIFF holds one variable, which has no name of its own. */
-const BANDED_NAME = "data";
 
 const IS_OVERVIEW = 1;
 const IS_MASK = 4;
@@ -49,7 +46,7 @@ export async function bandedRaster(
   const bandLabels: Label[] = perBand("DESCRIPTION").map((description, band) => description ?? band + 1);
   const units = new Set(perBand("UNITTYPE"));
   return {
-    name: BANDED_NAME,
+    name: UNNAMED,
     longName: bands === 1 ? perBand("DESCRIPTION")[0] : undefined,
     units: units.size === 1 ? [...units][0] : undefined,
     dims: (["band", "y", "x"] as const).map((role, axis) => ({ name: role, size: full.shape[axis], role })),

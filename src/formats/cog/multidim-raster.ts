@@ -1,7 +1,7 @@
 import { type Dimension, indexLabels, type Label, type Role, roleFromName } from "../../model/dimension.js";
 import { damaged } from "../../model/error.js";
 import { numberOf, textOf } from "../../model/json.js";
-import type { BlockArray, Raster } from "../../model/raster.js";
+import { type BlockArray, type Raster, UNNAMED } from "../../model/raster.js";
 import { offsetOf, stridesOf } from "../../model/shape.js";
 import { normalizeDates } from "../../model/time.js";
 import type { ReadContext } from "../context.js";
@@ -93,7 +93,7 @@ export async function multidimRaster(context: ReadContext, file: TiffFile, first
   const item = (name: string): string | undefined => metadata.item(name, 0) ?? metadata.item(name);
   const encoding = encodingOf(first, model.dataType, item);
   return {
-    name: textOf(metadata.item("VARIABLE_NAME")) ?? "data",
+    name: textOf(metadata.item("VARIABLE_NAME")) ?? UNNAMED,
     longName: textOf(item("long_name")),
     units: textOf(item("UNITTYPE")),
     dims,

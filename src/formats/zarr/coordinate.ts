@@ -1,6 +1,6 @@
 import type { Stored } from "../../model/data-type.js";
 import type { Label } from "../../model/dimension.js";
-import { toPhysical } from "../../model/encoding.js";
+import { isScaled, toPhysical } from "../../model/encoding.js";
 import { type JsonObject, listOf, objectOf, textOf } from "../../model/json.js";
 import { isTimeUnit, normalizeDates, timeDecoder } from "../../model/time.js";
 import type { ReadContext } from "../context.js";
@@ -89,8 +89,7 @@ function coordinateOf(context: ReadContext, node: ZarrNode): Coordinate {
   async function values(signal?: AbortSignal): Promise<ArrayLike<Stored>> {
     const stored = await array().numbers(signal);
     const encoding = { ...encodingOf(node, array().type), nodata: [] };
-    const isPacked = encoding.scale !== 1 || encoding.offset !== 0 || encoding.unsignedShift !== 0;
-    return isPacked ? Array.from<Stored, number>(stored, (value) => toPhysical(value, encoding)) : stored;
+    return isScaled(encoding) ? Array.from<Stored, number>(stored, (value) => toPhysical(value, encoding)) : stored;
   }
 
   const isText = type !== undefined && type.dataType === undefined;

@@ -1,5 +1,5 @@
 import { RasterLensError } from "../../model/error.js";
-import { noSuchVariable, type RasterSet } from "../../model/raster.js";
+import { noSuchVariable, type RasterSet, UNNAMED } from "../../model/raster.js";
 import { joinKey } from "../../store/store.js";
 import type { ReadContext } from "../context.js";
 import { baseName, namesIn, shapeOf } from "./coordinate.js";
@@ -28,7 +28,7 @@ function dataArrays(arrays: readonly ZarrNode[]): ZarrNode[] {
 /** The name of the array that a URL points at: its last part. */
 function nameOfRoot(storeName: string): string {
   const part = baseName(storeName.replace(/\/$/, "")).replace(/\.zarr$/i, "");
-  return new URLSearchParams(`name=${part.replace(/[+&]/g, encodeURIComponent)}`).get("name") || "data";
+  return new URLSearchParams(`name=${part.replace(/[+&]/g, encodeURIComponent)}`).get("name") || UNNAMED;
 }
 
 export async function openZarr(context: ReadContext, hierarchy: Hierarchy, signal?: AbortSignal): Promise<RasterSet> {

@@ -1,5 +1,6 @@
 import { html, nothing, type TemplateResult } from "lit/html.js";
 import { axisOf, isSpatial, tidxAxis } from "../../model/dimension.js";
+import { UNNAMED } from "../../model/raster.js";
 import type { VariableInfo } from "../../reader/drawable.js";
 import { ROOMY_PIXELS } from "../framing.js";
 import type { Scene } from "../scene.js";
@@ -29,7 +30,7 @@ function facts({ dims, dataType, crsName }: VariableInfo): string {
 }
 
 function titleOf(session: Session, info: VariableInfo | undefined): string {
-  return info?.longName ?? (info && info.name !== "data" ? info.name : fileNameOf(session.view.url));
+  return info?.longName ?? (info && info.name !== UNNAMED ? info.name : fileNameOf(session.view.url));
 }
 
 export function variablePanel(
