@@ -80,10 +80,14 @@ function gapsAmong(steps: Float64Array, least: number): boolean[] {
   });
 }
 
+/** A jump in longitudes that are in order, as in 0, 1, 358, 359, is a gap. Any other is taken for the antimeridian. */
+export function axisFromLongitudes(longitudes: Float64Array): Axis | undefined {
+  const asGiven = longitudes.length > 2 ? axisFromCentres(longitudes) : undefined;
+  return asGiven ?? axisFromCentres(unwrapLongitudes(longitudes));
+}
+
 /** Removes the jump from longitudes that pass the antimeridian, as in 178, 179, -180, -179. */
-export function unwrapLongitudes(longitudes: Float64Array): Float64Array {
-  // In 0, 1, 358, 359 the jump is a gap.
-  if (longitudes.length > 2 && axisFromCentres(longitudes)) return longitudes;
+function unwrapLongitudes(longitudes: Float64Array): Float64Array {
   const unwrapped = longitudes.slice();
   for (let i = 1; i < unwrapped.length; i++) {
     const jump = unwrapped[i] - unwrapped[i - 1];

@@ -32,7 +32,7 @@ export class Stage {
   /** Automatic stretches, by `stretchKey`. One holds still while time moves, or colours could not be compared. */
   readonly #stretches = new Map<string, Range>();
   #shown: Scene | undefined;
-  #inView: { tiles: readonly LoadedTile[]; view: Rectangle } | undefined;
+  #inView: { tiles: readonly LoadedTile[]; view: Rectangle; classes?: readonly number[] } | undefined;
 
   constructor(reader: Reader, onChange: () => void) {
     this.#reader = reader;
@@ -93,9 +93,11 @@ export class Stage {
     return ranges.some(Boolean) ? ranges.map((range) => range ?? [0, 1]) : undefined;
   }
 
-  /** The different values that are drawn, for the legend of a palette. */
-  classesInView(): number[] {
-    return this.#inView ? [...new Set(samplesInView(this.#inView.tiles, 0, this.#inView.view))] : [];
+  /** The different values that are drawn, for the legend of a palette. Kept, since each cursor move renders it. */
+  classesInView(): readonly number[] {
+    if (!this.#inView) return [];
+    this.#inView.classes ??= [...new Set(samplesInView(this.#inView.tiles, 0, this.#inView.view))];
+    return this.#inView.classes;
   }
 
   #sliceOf({ info, planes }: Scene): Slice {

@@ -1,4 +1,4 @@
-import { type Axis, axisFromCentres, unwrapLongitudes } from "../../geo/axis.js";
+import { type Axis, axisFromCentres, axisFromLongitudes } from "../../geo/axis.js";
 import { crsOf } from "../../geo/crs.js";
 import { type CrsDefinition, DEGREES_PER_RADIAN, isAngular, WGS84 } from "../../geo/crs-definition.js";
 import { type Affine, affineGrid, axesGrid, fromCentres } from "../../geo/grids.js";
@@ -50,7 +50,7 @@ function factorOf(coordinate: Coordinate, crs: CrsDefinition): number {
 function axisOf(centres: Float64Array, coordinate: Coordinate, crs: CrsDefinition, isX: boolean): Axis {
   const factor = factorOf(coordinate, crs);
   const scaled = centres.map((centre) => centre * factor);
-  const axis = axisFromCentres(isX && isAngular(crs) ? unwrapLongitudes(scaled) : scaled);
+  const axis = isX && isAngular(crs) ? axisFromLongitudes(scaled) : axisFromCentres(scaled);
   if (!axis) throw cannotPlace(`The values of "${coordinate.name}" neither rise nor fall throughout.`);
   if (!isX && isAngular(crs) && scaled.some((lat) => Math.abs(lat * crs.unit) > 90 + axis.cellSize)) {
     throw cannotPlace(`The values of "${coordinate.name}" are not latitudes.`);
