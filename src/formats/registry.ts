@@ -1,8 +1,11 @@
 import { Registry } from "../model/registry.js";
 import type { Format } from "./custom/types.js";
 import type { FormatDefinition, FormatOpener } from "./format-definition.js";
+import { gribFormat } from "./grib/format.js";
+import { hdf5Format } from "./hdf5/format.js";
 import { icechunkFormat } from "./icechunk/format.js";
 import { kerchunkFormat } from "./kerchunk/format.js";
+import { netcdfFormat } from "./netcdf/format.js";
 import { tiffFormat } from "./tiff/format.js";
 import { zarrFormat } from "./zarr/format.js";
 import { zipFormat } from "./zip/format.js";
@@ -14,6 +17,9 @@ import { zipFormat } from "./zip/format.js";
  */
 export const builtInFormats: readonly FormatDefinition[] = [
   tiffFormat,
+  netcdfFormat,
+  hdf5Format,
+  gribFormat,
   zipFormat,
   kerchunkFormat,
   zarrFormat,
