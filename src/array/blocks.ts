@@ -52,12 +52,13 @@ export async function forEachBlock<T>(
 
 /** Reads the stored values of a window, in C order. */
 export async function readWindow(
-  array: BlockArray,
+  source: BlockArray,
   window: Window,
   signal?: AbortSignal,
   onProgress?: (progress: { done: number; total: number }) => void,
 ): Promise<TypedArray> {
   signal?.throwIfAborted();
+  const array = source.narrowTo?.(window) ?? source;
   const length = product(window.shape);
   const bytes = length * bytesPerValue(array.dataType);
   if (bytes > MAX_READ_BYTES) {

@@ -51,6 +51,11 @@ export interface BlockArray {
    * block is known not to be stored.
    */
   locateBlock?(position: readonly number[], signal?: AbortSignal): Promise<BlockLocation | null>;
+  /**
+   * Returns the same values in the blocks that suit a window. Only uncompressed data has this method, because any part
+   * of its blocks can be fetched alone.
+   */
+  narrowTo?(window: Window): BlockArray;
   /** This is present if the values are derived and not stored. */
   readonly formula?: Formula;
 }

@@ -44,7 +44,8 @@ interface ArrayBlockList {
 function listBlocksByArray(reads: Iterable<WindowRead>): ArrayBlockList[] {
   const byArray = new Map<BlockArray, { listed: Map<string, number[]>; unlistedCount: number }>();
   let listedTotal = 0;
-  for (const { array, window } of reads) {
+  for (const { array: source, window } of reads) {
+    const array = source.narrowTo?.(window) ?? source;
     const entry = byArray.get(array) ?? { listed: new Map<string, number[]>(), unlistedCount: 0 };
     byArray.set(array, entry);
     const { start, shape } = findBlockRange(window, array.blockShape);

@@ -19,7 +19,7 @@ export interface BlockView {
   readonly window: Window;
   /** How many rows of the window may be read with one call of a `RowReader`, as if they were one long row. */
   readonly contiguousRows: number;
-  /** The stored values of the whole block, or the computed values of the window if the array is derived. */
+  /** The stored values of the whole block, or the values of the window if only that was read or computed. */
   readonly data: TypedArray;
   /** Returns a reader of rows for the slice at `sliceIndex`, which has an entry for each of the level's `otherAxes`. */
   createRowReader(sliceIndex: readonly number[]): RowReader;
@@ -66,17 +66,17 @@ const convertToPhysical = withScratchVectors((vector) => (values: Float64Array, 
 });
 
 /**
- * Reads the block that holds a window. For a derived array, only the window is computed. The value at an index of the
- * whole array is `data[offset - originOffset]`, where `offset` is the sum of the index times the strides.
+ * Reads the block that holds a window, or only the window if it is derived or can be fetched alone. The value at an
+ * index of the whole array is `data[offset - originOffset]`, where `offset` is the sum of the index times the strides.
  */
 async function readEnclosingBlock(
   { values }: SpatialLevel,
   window: Window,
   signal: AbortSignal,
 ): Promise<Block & { originOffset: number }> {
-  if (values.formula) {
+  if (values.formula || (values.narrowTo?.(window) ?? values) !== values) {
     const strides = computeStrides(window.shape);
-    const data = await values.formula.compute(window, signal);
+    const data = await (values.formula?.compute(window, signal) ?? readWindow(values, window, signal));
     return { data, strides, originOffset: computeOffset(window.start, strides) };
   }
   const position = findBlockRange(window, values.blockShape).start;
