@@ -77,6 +77,9 @@ export interface ColorInterpretation {
   readonly alphaBand?: number;
 }
 
+/** Reads the label at one index of a dimension. It equals that entry of the dimension's whole list of labels. */
+export type LabelReader = (index: number, signal?: AbortSignal) => Promise<Label>;
+
 /** The name of a variable that has none in its file, as in a plain TIFF. */
 export const DEFAULT_VARIABLE_NAME = "data";
 
@@ -104,6 +107,11 @@ export interface Raster {
   encodingAt(index: readonly number[]): Encoding;
   /** Reads the coordinate values of the dimension at position `axis`. */
   labels(axis: number, signal?: AbortSignal): Promise<Label[]>;
+  /**
+   * Returns a reader of single labels, for a dimension whose labels take a request each, such as a record coordinate or
+   * the dates of a series of files. The viewer then reads only the labels that it shows.
+   */
+  labelReader?(axis: number): LabelReader | undefined;
   /** Returns the unit of a dimension's labels, if they are numbers and the file gives one. */
   labelUnits(axis: number): string | undefined;
   /** Returns the CF calendar of a dimension's dates, if the file gives one. */

@@ -63,6 +63,8 @@ export interface ContainerArray extends Omit<ContainerGroup, "isArray"> {
   readonly dimensionNames: readonly (string | undefined)[];
   /** For an array whose type is a date, such as NumPy's datetime64: its unit, as in "days since 1970-01-01". */
   readonly timeUnits?: string;
+  /** Whether its values lie far apart, so that reading all of them takes many requests, as for a record coordinate. */
+  readonly isScattered?: boolean;
   /** A value that the format itself says is missing data, beside `_FillValue` and `missing_value`. */
   readonly fillValue?: unknown;
   /**

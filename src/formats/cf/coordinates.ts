@@ -4,7 +4,8 @@ import type { Stored } from "../../model/data-type.js";
 import { checkCoordinateSize, type Label } from "../../model/dimension.js";
 import { isScaled, toPhysical } from "../../model/encoding.js";
 import { hasCode } from "../../model/error.js";
-import type { BlockArray } from "../../model/raster.js";
+import type { BlockArray, LabelReader } from "../../model/raster.js";
+import type { Window } from "../../model/selection.js";
 import { asText, type JsonObject } from "../../model/text/json.js";
 import { createTimeDecoder, isTimeUnit, normalizeDates } from "../../model/time/cf-time.js";
 import { getBaseName } from "../../store/store.js";
@@ -26,6 +27,8 @@ export interface CfCoordinate {
   readNumbers(signal?: AbortSignal): Promise<Float64Array>;
   /** Returns its values as dates, names or numbers. */
   readLabels(signal?: AbortSignal): Promise<Label[]>;
+  /** Reads one label. It is present only if reading all of them would take many requests. */
+  readonly readLabel: LabelReader | undefined;
   /** Starts to fetch its values, if they are one small chunk. Any failure is left for a later read to report. */
   prefetch(signal?: AbortSignal): void;
 }
@@ -89,10 +92,13 @@ function createCoordinate(tree: NodeTree, array: ContainerArray): CfCoordinate {
     return opened;
   }
 
-  async function readUnpacked(signal?: AbortSignal): Promise<ArrayLike<Stored>> {
+  async function readUnpacked(
+    signal?: AbortSignal,
+    window: Window = { start: shape.map(() => 0), shape },
+  ): Promise<ArrayLike<Stored>> {
     checkCoordinateSize(`"${path}" in ${tree.name}`, product(shape));
     const values = openValues();
-    const stored = await readWindow(values, { start: shape.map(() => 0), shape }, signal);
+    const stored = await readWindow(values, window, signal);
     // Nothing is masked, because writers leave a fill value of 0 on axes that pass through 0.
     const encoding = { ...parseCfEncoding(array, values.dataType), nodata: [] };
     return isScaled(encoding) ? Array.from<Stored, number>(stored, (value) => toPhysical(value, encoding)) : stored;
@@ -104,6 +110,9 @@ function createCoordinate(tree: NodeTree, array: ContainerArray): CfCoordinate {
     if (isOneBlock && computeBlockBytes(values) <= MAX_PREFETCH_BYTES) await values.readBlock([0], signal);
   }
 
+  const readLabel: LabelReader = async (index, signal) =>
+    (toDate ?? Number)((await readUnpacked(signal, { start: [index], shape: [1] }))[0]);
+
   return {
     name: getBaseName(path),
     attributes,
@@ -113,6 +122,7 @@ function createCoordinate(tree: NodeTree, array: ContainerArray): CfCoordinate {
     calendar: isTimeUnit(units) ? (calendar ?? "standard") : undefined,
     prefetch: (signal) => void readIfSmall(signal).catch(() => undefined),
     readNumbers: async (signal) => Float64Array.from(await readUnpacked(signal), Number),
+    readLabel: array.isScattered && !array.readStrings ? readLabel : undefined,
     async readLabels(signal) {
       if (!array.readStrings) return Array.from<Stored, Label>(await readUnpacked(signal), toDate ?? Number);
       const texts = await array.readStrings(signal);

@@ -15,10 +15,12 @@ const WHOLE_PLANE_BYTES = 256 * KIB;
 /** The map's tiles ask for their blocks at different times, so each block of a plane may take a request. */
 const BLOCKS_PER_PLANE = 4;
 const MAX_BLOCK_BYTES = 4096 * KIB;
-/** The fewest values that are fetched for a small window. A request's headers are about as long. */
-const MIN_RUN_VALUES = 64;
+/** The fewest bytes that are fetched for a small window. A request's headers are about as long. */
+const MIN_RUN_BYTES = 256;
 /** Records that are closer than this are fetched together, as the store would merge their ranges anyway. */
 const MAX_RECORD_GAP_BYTES = 2 * KIB;
+/** The most bytes that a block of several records may span. */
+const MAX_RECORD_SPAN_BYTES = 64 * KIB;
 /** The rows of a window are fetched one by one if that skips this much of each. */
 const MIN_SKIPPED_ROW_BYTES = 64 * KIB;
 /** A smaller block takes less time to decode than to send to a decoder. */
@@ -128,9 +130,13 @@ export function createContiguousArray(context: OpenContext, layout: ContiguousLa
   // Rounding up to whole rows keeps a plane to `BLOCKS_PER_PLANE` blocks.
   const rowBytes = shape.length > 1 && planeShare < planeBytes ? (shape.at(-1) ?? 1) * valueBytes : 0;
   const blockBytes = Math.min(MAX_BLOCK_BYTES, Math.max(MIN_BLOCK_BYTES, planeShare + rowBytes));
-  const recordsPerBlock =
-    recordStride - recordBytes > MAX_RECORD_GAP_BYTES ? 1 : Math.max(1, Math.floor(MAX_BLOCK_BYTES / recordStride));
-  const largeValues = Math.min(Math.floor(blockBytes / valueBytes), recordsPerBlock * recordValues);
+  const recordGap = recordStride - recordBytes;
+  const maxRecords = recordGap > MAX_RECORD_GAP_BYTES ? 1 : Math.ceil(MAX_RECORD_SPAN_BYTES / recordStride);
+  const largeValues = Math.min(
+    Math.floor(blockBytes / valueBytes),
+    recordGap > 0 ? maxRecords * recordValues : Infinity,
+  );
+  const minRunValues = Math.ceil((MIN_RUN_BYTES * recordValues) / recordStride);
   const large = createBlocks(largeValues);
   const smallByValues = new Map<number, BlockArray>();
 
@@ -140,7 +146,7 @@ export function createContiguousArray(context: OpenContext, layout: ContiguousLa
     const lastInBlock = window.shape.map((size, axis) => Math.min(size, large.blockShape[axis]) - 1);
     const span = skipsMostOfRow ? width : computeOffset(lastInBlock, strides) + 1;
     // Sizes are powers of two, so that windows of much the same size share their blocks in the cache.
-    const values = 2 ** Math.ceil(Math.log2(Math.max(MIN_RUN_VALUES, skipsMostOfRow ? span : span / 4)));
+    const values = 2 ** Math.ceil(Math.log2(Math.max(minRunValues, skipsMostOfRow ? span : span / 4)));
     if (2 * Math.max(span, values) > product(large.blockShape)) return array;
     const small = smallByValues.get(values) ?? createBlocks(values);
     smallByValues.set(values, small);
