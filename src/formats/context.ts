@@ -14,7 +14,7 @@ export interface SourceOptions extends StoreOptions {
   readonly decode: Decode;
   /** The coordinate system to use for data whose own is missing or unknown. */
   readonly crs?: string | number | object;
-  /** The viewer's permalink keys that say what to search for, if the source is a catalog. */
+  /** The viewer's permalink keys that say what to search a catalog for, or which version of a repository to open. */
   readonly search?: Readonly<Record<string, string | undefined>>;
 }
 
@@ -38,6 +38,8 @@ export interface OpenContext extends ReadContext {
   readonly archiveMember?: string;
   /** The address as it was given, with its fragment. It is undefined for files, bytes and nested sources. */
   readonly address?: string;
+  /** The keys in the address's fragment, such as `tag`. They pass on to a nested source. */
+  readonly keys?: Readonly<Record<string, string | undefined>>;
   /** The caller's options, for a format that opens other sources. */
   readonly options: SourceOptions;
   /** Returns the store of a file that the source refers to by its address. */
