@@ -6,7 +6,6 @@ import { splitFragment } from "../store/address.js";
 import { isRequestRefusal } from "../store/http/retry.js";
 import { PagedFile } from "../store/paged-file.js";
 import type { ResolvedSource, Source } from "../store/source.js";
-import { PROBE_RANGE } from "../store/store.js";
 import type { OpenContext, SourceOptions } from "./context.js";
 import { unreadFileError } from "./file-types.js";
 import type { FormatDefinition, FormatOpener } from "./format-definition.js";
@@ -17,7 +16,7 @@ import { SIGNATURE_BYTES } from "./signatures.js";
 /** The part of the context that is known before the format is, and that passes on to the sources inside a source. */
 type InheritedContext = Pick<
   OpenContext,
-  "cache" | "decode" | "crs" | "archiveMember" | "traffic" | "address" | "options"
+  "cache" | "decode" | "crs" | "archiveMember" | "traffic" | "address" | "keys" | "options"
 >;
 
 async function parseSuppliedCrs(given: SourceOptions["crs"]): Promise<CrsDefinition | undefined> {
@@ -33,15 +32,17 @@ async function parseSuppliedCrs(given: SourceOptions["crs"]): Promise<CrsDefinit
 
 /** Finds the format of a source and opens it. Only its metadata is read. */
 export async function openSource(source: Source, options: SourceOptions, signal?: AbortSignal): Promise<RasterSet> {
+  const given = typeof source === "string" || source instanceof URL ? String(source) : undefined;
+  const { address, keys } = splitFragment(given ?? "");
   const inherited = {
     cache: options.cache,
     decode: options.decode,
     traffic: options.traffic,
     crs: await parseSuppliedCrs(options.crs),
-    address: typeof source === "string" || source instanceof URL ? String(source) : undefined,
+    address: given,
+    keys,
     options,
   };
-  const { address } = splitFragment(inherited.address ?? "");
   const [, zip, archiveMember, query] = /^([^?]*\.zip)\/([^?]*)(.*)$/is.exec(address) ?? [];
   return detectAndOpen(resolveSource(source, options), inherited, 0, signal).catch((error: unknown) => {
     // GDAL names a file in a zip as if the zip were a folder, as in a.zip/b.tif. A real folder of that name comes
@@ -53,7 +54,7 @@ export async function openSource(source: Source, options: SourceOptions, signal?
 
 /**
  * Opens a source as the format that its content shows it to be. The formats that its name suggests are tried first,
- * then those that match its first bytes, and last those that only a file inside a folder gives away.
+ * then those that match its first bytes, and last those that are folders.
  */
 async function detectAndOpen(
   source: ResolvedSource,
@@ -111,16 +112,18 @@ async function detectAndOpen(
   if (byName) return byName;
 
   head = await file.read({ offset: 0, length: SIGNATURE_BYTES }, signal).catch(deferRefusal);
-  const byContent = await openFirstMatch(formats.filter((format) => !suggested.includes(format)));
+  const others = formats.filter((format) => !suggested.includes(format));
+  const byContent = await openFirstMatch(others.filter(({ matchesName }) => !matchesName));
   if (byContent) return byContent;
+  // Each format that is a folder costs a round trip to rule out, so they are all tried at once.
+  const attempts = others.flatMap((format) => (format.matchesName ? openFirstMatch([format]) : []));
+  void Promise.allSettled(attempts);
+  for (const attempt of attempts) {
+    const byFolder = await attempt;
+    if (byFolder) return byFolder;
+  }
   if (loadFailure) throw loadFailure;
   if (head) throw unreadFileError(store.name, head);
   if (refusal) throw refusal;
-
-  for (const { name, probeFiles = [] } of formats) {
-    const probes = await Promise.all(probeFiles.map((key) => store.get(key, PROBE_RANGE, signal).catch(deferRefusal)));
-    const byProbe = probes.some(Boolean) && (await openWith(await formatRegistry.load(name)));
-    if (byProbe) return byProbe;
-  }
   throw new RasterLensError("not-found", `${store.name} was not found. Check the address.`);
 }

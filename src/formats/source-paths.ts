@@ -2,8 +2,8 @@
 // into the page's build.
 
 import { unwrapAddress } from "../store/address.js";
-import { joinKey } from "../store/store.js";
-import { isZarrMarker, ZARR_METADATA_KEYS } from "./zarr/metadata-keys.js";
+import { findStoreRoot } from "./store-root.js";
+import { ZARR_METADATA_KEYS } from "./zarr/metadata-keys.js";
 
 /** Which of several files given together is opened, best first. The last pattern takes a file of any other format. */
 const PREFERRED_NAMES = [/\.tiff?$/i, /\.zip$/i, /\.json$/i, /./];
@@ -20,12 +20,12 @@ export function normalizeAddress(address: string): string {
 }
 
 /**
- * Returns the path to open among some files that were given together: the outermost Zarr store that they make up, or
+ * Returns the path to open among some files that were given together: the outermost store that they make up, or
  * else the file that is most likely a raster.
  */
 export function findMainPath(paths: readonly string[]): string {
   const byDepth = paths.toSorted((a, b) => a.split("/").length - b.split("/").length || a.localeCompare(b));
-  const marker = byDepth.find(isZarrMarker);
-  if (marker !== undefined) return joinKey(marker, "..");
+  const root = byDepth.map(findStoreRoot).find((path) => path !== undefined);
+  if (root !== undefined) return root;
   return PREFERRED_NAMES.map((pattern) => byDepth.find((path) => pattern.test(path))).find(Boolean) ?? "";
 }
