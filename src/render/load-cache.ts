@@ -1,4 +1,4 @@
-import { LRUCache } from "lru-cache";
+import { LruMap } from "../array/lru-map.js";
 import { isAbort } from "../model/error.js";
 
 /** The state of an asynchronous load, in a form that synchronous code can read. */
@@ -9,12 +9,12 @@ export type LoadState<T> = { state: "loading" } | { state: "done"; value: T } | 
  * `onChange` is called when that ends, so that the caller can draw again. A failure is cached like a value.
  */
 export class LoadCache<T> {
-  readonly #entries: LRUCache<string, { load: LoadState<T>; controller: AbortController }>;
+  readonly #entries: LruMap<string, { load: LoadState<T>; controller: AbortController }>;
   readonly #onChange: () => void;
 
   /** Past `maxEntries`, the load that was asked for longest ago is cancelled and dropped. */
   constructor(maxEntries: number, onChange: () => void) {
-    this.#entries = new LRUCache({ max: maxEntries, dispose: ({ controller }) => controller.abort() });
+    this.#entries = new LruMap(maxEntries, ({ controller }) => controller.abort());
     this.#onChange = onChange;
   }
 

@@ -1,5 +1,5 @@
-import { LRUCache } from "lru-cache";
 import { isSinglePass } from "../array/blockwise/single-pass.js";
+import { LruMap } from "../array/lru-map.js";
 
 /** What an entry's key and bookkeeping are taken to cost, so that empty entries cannot pile up without bound. */
 const ENTRY_OVERHEAD_BYTES = 256;
@@ -25,10 +25,10 @@ export type CacheLoader<T> = (signal: AbortSignal) => Promise<{ value: T; bytes:
  * when the last of them aborts. Failures are not cached.
  */
 export class Cache {
-  readonly #values: LRUCache<string, { value: unknown }>;
+  readonly #values: LruMap<string, { value: unknown }>;
   readonly #loads = new Map<string, PendingLoad>();
-  readonly #singlePassValues = new LRUCache<string, { value: unknown }>({ maxSize: SINGLE_PASS_BYTES });
-  readonly #singlePassKeys: LRUCache<string, true> | undefined;
+  readonly #singlePassValues = new LruMap<string, { value: unknown }>(SINGLE_PASS_BYTES);
+  readonly #singlePassKeys: LruMap<string, true> | undefined;
   #scopeCount = 0;
 
   /**
@@ -36,13 +36,13 @@ export class Cache {
    * pass does not evict everything else. A value that has to be loaded a second time is then kept as usual.
    */
   constructor(maxBytes: number, dropsSinglePassValues = false) {
-    this.#singlePassKeys = dropsSinglePassValues ? new LRUCache({ max: MAX_SINGLE_PASS_KEYS }) : undefined;
-    this.#values = new LRUCache({ maxSize: maxBytes });
+    this.#singlePassKeys = dropsSinglePassValues ? new LruMap(MAX_SINGLE_PASS_KEYS) : undefined;
+    this.#values = new LruMap(maxBytes);
   }
 
   /** The bytes that the main cache holds. */
   get bytes(): number {
-    return this.#values.calculatedSize;
+    return this.#values.size;
   }
 
   /** Returns a prefix for keys that no other caller has. */
@@ -62,7 +62,7 @@ export class Cache {
 
   /** Puts a value in the main cache. `bytes` is the memory that it costs. */
   set(key: string, value: unknown, bytes: number): void {
-    this.#values.set(key, { value }, { size: bytes + ENTRY_OVERHEAD_BYTES });
+    this.#values.set(key, { value }, bytes + ENTRY_OVERHEAD_BYTES);
   }
 
   /** Returns a value from the cache, from a load that is under way, or else from `loader`. */
@@ -88,7 +88,7 @@ export class Cache {
     const result = loader(controller.signal).then(({ value, bytes }) => {
       if (load.isKept) this.set(key, value, bytes);
       else {
-        this.#singlePassValues.set(key, { value }, { size: bytes + ENTRY_OVERHEAD_BYTES });
+        this.#singlePassValues.set(key, { value }, bytes + ENTRY_OVERHEAD_BYTES);
         this.#singlePassKeys?.set(key, true);
       }
       return value;

@@ -1,4 +1,4 @@
-import { LRUCache } from "lru-cache";
+import { LruMap } from "../../array/lru-map.js";
 import { asRasterLensError, isAbort, type RasterLensError } from "../../model/error.js";
 import { getTileKey, type Rectangle, type Tile } from "../../worker/tiles/tile.js";
 import type { TileValues } from "../../worker/tiles/tile-values.js";
@@ -47,11 +47,7 @@ function getRequestKey(slice: Pick<TileSource, "key">, tile: Tile): string {
  * drawing asks by slice, so a late reply for another slice can never reach the screen.
  */
 export class TileSet {
-  readonly #cache = new LRUCache<string, LoadedTile>({
-    maxSize: TILE_CACHE_BYTES,
-    // A tile that misses the data has no values, and still has to count for something.
-    sizeCalculation: ({ values }) => 256 + (values?.byteLength ?? 0),
-  });
+  readonly #cache = new LruMap<string, LoadedTile>(TILE_CACHE_BYTES);
   readonly #onChange: () => void;
   #requests = new Map<string, TileRequestState>();
   #visibleTiles: readonly Tile[] = [];
@@ -140,7 +136,8 @@ export class TileSet {
       .then(
         (values) => {
           request.loaded = { sliceKey: slice.key, tile, ...values };
-          this.#cache.set(key, request.loaded);
+          // A tile that misses the data has no values, and still has to count for something.
+          this.#cache.set(key, request.loaded, 256 + (values.values?.byteLength ?? 0));
         },
         (error: unknown) => {
           if (!isAbort(error)) request.error = asRasterLensError(error);
