@@ -1,13 +1,6 @@
 import { readdirSync } from "node:fs";
 import { defineConfig, type UserConfig } from "vite";
-import {
-  browserConfig,
-  checks,
-  inlineWebglDevice,
-  omitNodeModule,
-  replaceSpawn,
-  targets,
-} from "./scripts/bundle/browser-config.mjs";
+import { browserConfig, checks, omitNodeModule, replaceSpawn, targets } from "./scripts/bundle/browser-config.mjs";
 import { earlyStart } from "./scripts/bundle/early-start.mjs";
 import { trim } from "./scripts/bundle/trim.mjs";
 
@@ -16,7 +9,7 @@ const early = earlyStart();
 /** The viewer as a static site. */
 const app: UserConfig = {
   ...browserConfig,
-  plugins: [trim(), inlineWebglDevice(), early.inPage],
+  plugins: [trim(), early.inPage],
   resolve: { ...browserConfig.resolve, alias: { "./atlas-file.js": "./atlas-file.app.js" } },
   base: "./",
   // A missing file must be a 404. A single-page app would answer with the page again.

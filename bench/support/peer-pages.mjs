@@ -19,7 +19,8 @@ export async function peerPage(name) {
     configFile: false,
     logLevel: "error",
     base: "./",
-    resolve: { conditions: browserConfig.resolve.conditions },
+    // The first condition leaves WebGPU out of deck.gl.
+    resolve: { conditions: ["visgl:webgl-only", ...browserConfig.resolve.conditions] },
     worker: { format: "es" },
     build: { target: "es2023", outDir: join(PAGES, name), emptyOutDir: true },
   });

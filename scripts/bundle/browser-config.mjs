@@ -17,7 +17,7 @@ export const checks = { bundlerTimings: false, ineffectiveChunkOptimization: fal
 /** The settings of every build that runs in a browser. */
 export const browserConfig = {
   logLevel: "warn",
-  resolve: { conditions: [SOURCE_CONDITION, "visgl:webgl-only", ...defaultClientConditions] },
+  resolve: { conditions: [SOURCE_CONDITION, ...defaultClientConditions] },
   build: { ...targets, rolldownOptions: { checks } },
 };
 
@@ -35,21 +35,4 @@ export const omitNodeModule = () => ({
   enforce: "pre",
   resolveId: (source) => (source === "module" ? "\0node-module" : undefined),
   load: (id) => (id === "\0node-module" ? "export default undefined;" : undefined),
-});
-
-/**
- * Returns a plugin that makes luma.gl's `import()` of its WebGL device static. deck.gl has loaded the device already,
- * so the `import()` would cost the first view a round trip for a chunk of one line.
- */
-export const inlineWebglDevice = () => ({
-  name: "inline-webgl-device",
-  enforce: "pre",
-  transform: {
-    filter: { id: /@luma\.gl\/webgl\/.*\/webgl-adapter\.js$/ },
-    handler(code, id) {
-      const dynamicImport = 'import("./webgl-device.js")';
-      if (!code.includes(dynamicImport)) throw new Error(`${id} no longer has ${dynamicImport}. Correct this plugin.`);
-      return `import * as device from "./webgl-device.js";${code.replaceAll(dynamicImport, "device")}`;
-    },
-  },
 });

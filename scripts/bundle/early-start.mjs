@@ -100,7 +100,7 @@ export function earlyStart() {
   const inPage = {
     name: "early-start",
     apply: "build",
-    transformIndexHtml(_, { bundle }) {
+    transformIndexHtml() {
       const workers = [...new Set(["reader", "decoder"].flatMap((name) => listChunkFiles(bundles[name], name)))];
       const listFormatFiles = (...names) =>
         [...new Set(names.flatMap((name) => listChunkFiles(bundles.reader, name)))].filter(
@@ -115,16 +115,7 @@ export function earlyStart() {
         const advice = "Add the module that they share to the reader chunk in scripts/bundle/early-start.mjs.";
         throw new Error(`The first view of a TIFF or of a Zarr store would load the other's code. ${advice}`);
       }
-      const inEntry = listChunkFiles(bundle, "index");
-      const preloads = listChunkFiles(bundle, "raster-map").filter((file) => !inEntry.includes(file));
-      return [
-        ...preloads.map((href) => ({
-          tag: "link",
-          attrs: { rel: "modulepreload", crossorigin: true, href },
-          injectTo: "head",
-        })),
-        { tag: "script", children: `(${prefetchInPage})(${JSON.stringify(lists)})`, injectTo: "head" },
-      ];
+      return [{ tag: "script", children: `(${prefetchInPage})(${JSON.stringify(lists)})`, injectTo: "head" }];
     },
   };
   return { inWorker, inPage };

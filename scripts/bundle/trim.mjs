@@ -2,8 +2,6 @@
 // library is not trimmed, because its users' bundlers resolve the dependencies.
 
 const EMPTY_CLASS = "export default class { setProps() {} finalize() {} }";
-const DECK = "@deck.gl/core/dist.webgl-only";
-const NO_LOAD = "export let load;";
 
 /**
  * Each entry replaces some imports of a dependency with stubs. A stub is `[end of the importer's path, import, code]`.
@@ -12,42 +10,6 @@ const NO_LOAD = "export let load;";
  * the entry takes off the widget, as `node scripts/bundle/measure-trim.mjs` prints it.
  */
 export const TRIMS = [
-  {
-    name: "deck.gl's gestures",
-    reason: "The map handles its own gestures.",
-    savedKb: 9.8,
-    stubs: [
-      [`${DECK}/lib/deck.js`, "mjolnir.js", "export class EventManager { on() {} watch() {} destroy() {} }"],
-      [
-        `${DECK}/lib/constants.js`,
-        "mjolnir.js",
-        ["Pan", "Pinch", "Tap", "DoubleClickDrag"].map((name) => `export class ${name} {}`).join("\n"),
-      ],
-    ],
-  },
-  {
-    name: "deck.gl's map controller",
-    reason: "The map moves its own camera.",
-    savedKb: 7.2,
-    stubs: [[`${DECK}/views/map-view.js`, "../controllers/map-controller.js", EMPTY_CLASS]],
-  },
-  {
-    name: "deck.gl's attribute manager",
-    reason: "The raster layer draws with no vertex attributes.",
-    savedKb: 18.4,
-    stubs: [[`${DECK}/lib/layer.js`, "./attribute/attribute-manager.js", EMPTY_CLASS]],
-  },
-  {
-    name: "loaders.gl",
-    reason: "No layer has deck.gl load a URL.",
-    savedKb: 9.6,
-    stubs: [
-      [`${DECK}/lib/layer.js`, "@loaders.gl/core", NO_LOAD],
-      [`${DECK}/lib/resource/resource.js`, "@loaders.gl/core", NO_LOAD],
-      [`${DECK}/lib/init.js`, "@loaders.gl/core", "export function registerLoaders() {}"],
-      [`${DECK}/lib/init.js`, "@loaders.gl/images", "export const ImageLoader = {};"],
-    ],
-  },
   {
     name: "geotiff's image reader",
     reason: "geotiff only parses tags for us.",

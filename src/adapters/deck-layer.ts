@@ -2,7 +2,6 @@ import { CompositeLayer, type Layer, type UpdateParameters, type Viewport, WebMe
 import { latToMercatorY, lonToMercatorX, mercatorXToLon, mercatorYToLat } from "../crs/web-mercator.js";
 import { RasterLensError } from "../model/error.js";
 import { VIEW_BUDGET_BYTES } from "../model/limits.js";
-import { RasterLayer } from "../render/raster/raster-layer.js";
 import { clampCamera, WORLD_PIXELS } from "../render/viewport/camera.js";
 import { FlatViewport } from "../render/viewport/flat-viewport.js";
 import { MapLayer } from "../viewer/layers/map-layer.js";
@@ -11,6 +10,7 @@ import { RestartLimiter } from "../viewer/session/restart-limiter.js";
 import { KEY_ROWS } from "../viewer/state/key-lookup.js";
 import { createView, expandSourceFragment, type ViewState } from "../viewer/state/view-state.js";
 import { ReaderClient } from "../worker/rpc/reader-client.js";
+import { DeckTileLayer } from "./deck-tile-layer.js";
 
 /**
  * The props of a `RasterLensLayer`, besides deck.gl's own such as `opacity`. A prop with the name of a permalink's key
@@ -158,7 +158,7 @@ export class RasterLensLayer extends CompositeLayer<RasterLensLayerProps> {
     const drawing = this.state.layer.display?.drawing;
     const parameters = { depthWriteEnabled: false, ...this.props.parameters };
     return drawing
-      ? new RasterLayer(this.getSubLayerProps({ id: "tiles" }), { drawing, parameters, pickable: false })
+      ? new DeckTileLayer(this.getSubLayerProps({ id: "tiles" }), { drawing, parameters, pickable: false })
       : null;
   }
 

@@ -89,14 +89,14 @@ test("play fetches two slices past the one that it waits for", async () => {
 });
 
 test.each(["views/utm.tif", "zarr2/blosc-uneven-chunks.zarr"])(
-  "the first view of %s takes at most 350 KB of gzipped code, with its workers",
+  "the first view of %s takes at most 200 KB of gzipped code, with its workers",
   async (path) => {
     await viewer.open(`url=DATA/${path}`);
     const files = new Set(viewer.app.requestsFor("/assets/").map(({ path }) => path.replace("/some/path", "dist/app")));
     const code = [...files].filter((file) => /\.(js|wasm)$/.test(file));
-    expect(code.filter((file) => /\/(raster-map|reader|decoder)-/.test(file)).length).toBeGreaterThanOrEqual(3);
+    expect(code.filter((file) => /\/(index|reader|decoder)-/.test(file)).length).toBeGreaterThanOrEqual(3);
     const bytes = code.reduce((total, file) => total + gzipSync(readFileSync(join(ROOT, file))).length, 0);
-    expect(bytes).toBeLessThanOrEqual(350_000);
+    expect(bytes).toBeLessThanOrEqual(200_000);
   },
 );
 

@@ -77,7 +77,7 @@ function getProjectorKey({ surface }: MapViewport, { native }: BasemapOptions, d
 
 /**
  * Paints land or image tiles under the data, and coastlines and borders over it, each on a 2-D canvas. They are painted
- * again only when something changes. deck.gl's line and polygon layers are not used, because their shaders take seconds
+ * again only when something changes. They are not drawn in WebGL, because shaders for lines and polygons take seconds
  * to compile where WebGL runs in software.
  */
 export class Basemap {

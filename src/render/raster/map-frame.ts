@@ -1,5 +1,14 @@
 import type { MapViewport } from "../viewport/map-viewport.js";
-import type { RasterDrawing } from "./raster-layer.js";
+import type { Coloring } from "./raster-shader.js";
+import type { TileQuad } from "./tile-set.js";
+
+/** The tiles of one slice, and how to colour them. */
+export interface RasterDrawing {
+  readonly quads: readonly TileQuad[];
+  readonly coloring: Coloring;
+  /** In a swipe, the fractions of the screen's width between which it shows. The default is all of it. */
+  readonly swipeRange?: readonly [number, number];
+}
 
 /** Everything that the map draws of the data at one moment. */
 export interface MapFrame {

@@ -32,7 +32,12 @@ export interface Coloring {
 /** The width of the colour table's texture, which has as many rows as the table needs. */
 export const TABLE_WIDTH = 256;
 /** On the globe, a quad is drawn as a mesh with this many squares to a side, so that it follows the curve. */
-export const GLOBE_STEPS = 24;
+const GLOBE_STEPS = 24;
+
+/** Returns the number of vertices that draw one quad. */
+export function countVertices(isGlobe: boolean): number {
+  return isGlobe ? 6 * GLOBE_STEPS ** 2 : 6;
+}
 
 // The order packs each vec3 with a float, as std140 aligns both to 16 bytes. It must match that of `uniformTypes`.
 const uniformBlock = `layout(std140) uniform rasterUniforms {
@@ -50,7 +55,7 @@ const uniformBlock = `layout(std140) uniform rasterUniforms {
 } raster;
 `;
 
-/** The luma.gl shader module that declares the uniforms of both shaders. */
+/** The uniforms of both shaders, in the form of a luma.gl shader module, which the deck.gl layer needs. */
 export const rasterModule = {
   name: "raster",
   vs: uniformBlock,
@@ -82,8 +87,13 @@ export const rasterModule = {
   },
 } as const;
 
+/** A value for each uniform. */
+export type RasterUniforms = Record<keyof typeof rasterModule.uniformTypes, number | readonly number[]>;
+
+type ColoringUniforms = Omit<RasterUniforms, "corners" | "bounds" | "size" | "radius" | "swipe">;
+
 /** Returns the uniforms that depend only on the colouring. */
-export function toColoringUniforms(coloring: Coloring): object {
+export function toColoringUniforms(coloring: Coloring): ColoringUniforms {
   const { mode, ranges, isLog, table, firstValue, opacity, opaqueValue, missingChannel } = coloring;
   // A channel that is not used gets a range that is valid on a log scale too.
   const channelRanges = [0, 1, 2].map((channel) => ranges[channel] ?? [1, 2]);
@@ -112,16 +122,17 @@ export function getCycleIndex(value: number, colorCount: number): number {
  * in software pays for both sides of every branch. A new range, colour map or opacity needs no new shader.
  */
 export function toShaderDefines(
-  { mode, isLog, opaqueValue, isShaded }: Coloring,
-  { isGlobe, isSwiped }: { isGlobe: boolean; isSwiped: boolean },
+  { coloring, swipeRange = [0, 1] }: { coloring: Coloring; swipeRange?: readonly number[] },
+  isGlobe: boolean,
 ): Record<string, boolean> {
+  const { mode, isLog, opaqueValue, isShaded } = coloring;
   return {
     [`IS_${mode.toUpperCase()}`]: true,
     IS_LOG: isLog,
     HAS_ALPHA: opaqueValue !== undefined,
     IS_SHADED: isShaded,
     IS_GLOBE: isGlobe,
-    IS_SWIPED: isSwiped,
+    IS_SWIPED: swipeRange[0] > 0 || swipeRange[1] < 1,
   };
 }
 

@@ -30,10 +30,7 @@ const PAN_KEYS: Record<string, Point | undefined> = {
 };
 const ZOOM_KEYS: Record<string, number | undefined> = { "+": 1, "=": 1, "-": -1, _: -1 };
 
-/**
- * Turns the pointer, the wheel and the keyboard into moves of the map. deck.gl's controllers are not used, because each
- * knows one projection only and they take the wheel from a host page.
- */
+/** Turns the pointer, the wheel and the keyboard into moves of the map. */
 export function listenForGestures(map: HTMLElement, handlers: GestureHandlers): void {
   const presses = new Map<number, Point>();
   let travelPixels = 0;

@@ -1,5 +1,5 @@
 import type { RasterLensError } from "../../model/error.js";
-import type { RasterDrawing } from "../../render/raster/raster-layer.js";
+import type { RasterDrawing } from "../../render/raster/map-frame.js";
 import type { ReaderClient } from "../../worker/rpc/reader-client.js";
 import { findKeyRow, type PrefixRowName } from "../state/key-lookup.js";
 import { KEYS } from "../state/keys.js";

@@ -1,6 +1,6 @@
 import { findTidxAxis } from "../../model/dimension.js";
 import type { RasterLensError } from "../../model/error.js";
-import type { RasterDrawing } from "../../render/raster/raster-layer.js";
+import type { RasterDrawing } from "../../render/raster/map-frame.js";
 import { computeRobustRange, sampleVisibleValues, type ValueRange } from "../../render/raster/stretch.js";
 import { type LoadedTile, TileSet, type TileSource } from "../../render/raster/tile-set.js";
 import type { TileContent } from "../../worker/reader-service.js";

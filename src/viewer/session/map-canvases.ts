@@ -1,7 +1,7 @@
-import { asRasterLensError, getErrorMessage, RasterLensError } from "../../model/error.js";
+import { asRasterLensError, RasterLensError } from "../../model/error.js";
 import { Basemap, type BasemapOptions } from "../../render/basemap/basemap.js";
 import type { MapFrame } from "../../render/raster/map-frame.js";
-import type { RasterMap } from "../../render/raster/raster-map.js";
+import { RasterMap } from "../../render/raster/raster-map.js";
 import { RestartLimiter } from "./restart-limiter.js";
 
 /** What the canvases tell their session. */
@@ -18,10 +18,10 @@ export interface CanvasOverlay {
   update(): void;
 }
 
-/** The longest time that deck.gl's start is put off for the reader's. */
+/** The longest time that WebGL's start is put off for the reader's. */
 const READER_WAIT_MS = 1000;
 
-/** The stack of canvases of one map. It starts deck.gl, and starts it again if the WebGL context is lost. */
+/** The stack of canvases of one map. It starts WebGL, and starts it again if the context is lost. */
 export class MapCanvases {
   error: RasterLensError | undefined;
   readonly basemap: Basemap;
@@ -33,7 +33,7 @@ export class MapCanvases {
   #last: { frame: MapFrame; basemap: BasemapOptions; isSettled: boolean } | undefined;
   #isClosed = false;
 
-  /** A worker cannot start while this thread is busy running deck.gl's code, so deck.gl waits for `readerStarted`. */
+  /** A worker cannot start while this thread is waiting for a WebGL context, so WebGL waits for `readerStarted`. */
   constructor(parent: HTMLElement, events: MapCanvasEvents, readerStarted?: Promise<void>) {
     this.#parent = parent;
     this.#events = events;
@@ -68,7 +68,7 @@ export class MapCanvases {
 
   retry(): void {
     this.basemap.clearCache();
-    if (this.error) void this.#start();
+    if (this.error) this.#start();
   }
 
   close(): void {
@@ -77,15 +77,15 @@ export class MapCanvases {
     this.basemap.clearCache();
   }
 
-  /** Imports deck.gl on demand. It is the largest download, and the workers and first requests do not need it. */
-  async #start(): Promise<void> {
+  #start(): void {
+    if (this.#isClosed) return;
     const onError = (error: RasterLensError): void => {
       this.error ??= error;
       this.#events.onChange();
     };
     const onContextLost = (): void => {
       this.#stop();
-      if (this.#restarts.allowRestart()) void this.#start();
+      if (this.#restarts.allowRestart()) this.#start();
       else
         onError(
           new RasterLensError(
@@ -98,15 +98,8 @@ export class MapCanvases {
     this.#stop();
     this.error = undefined;
     try {
-      const { RasterMap } = await import("../../render/raster/raster-map.js").catch((error: unknown) => {
-        throw new RasterLensError(
-          "network",
-          `The map's code could not be loaded (${getErrorMessage(error)}). Reload the page.`,
-        );
-      });
-      if (this.#isClosed || this.#map) return;
       this.#map = new RasterMap(this.#parent, {
-        onDrawn: (frame, isComplete) => this.#onDrawn(frame, isComplete),
+        onDrawn: (frame) => this.#onDrawn(frame),
         onContextLost,
         onError,
       });
@@ -121,10 +114,10 @@ export class MapCanvases {
     this.#map = undefined;
   }
 
-  #onDrawn(frame: MapFrame, isComplete: boolean): void {
+  #onDrawn(frame: MapFrame): void {
     if (frame !== this.#last?.frame) return;
-    // The base map is painted right after deck.gl draws, so that the outlines and the data move in the same frame.
+    // The base map is painted right after the data, so that the outlines and the data move in the same frame.
     this.basemap.paint(frame.viewport, this.#last.basemap);
-    if (isComplete && this.#last.isSettled) this.#events.onDrawn(frame);
+    if (this.#last.isSettled) this.#events.onDrawn(frame);
   }
 }
