@@ -105,6 +105,8 @@ export interface Raster {
   readonly bandAliases?: ReadonlyMap<string, number>;
   /** Returns the encoding at an index along every dimension. It takes an index because each band can have its own. */
   encodingAt(index: readonly number[]): Encoding;
+  /** Makes `encodingAt` ready for a window whose blocks have not been read. Only a series of files needs this. */
+  loadEncodings?(window: Window, signal?: AbortSignal): Promise<void>;
   /** Reads the coordinate values of the dimension at position `axis`. */
   labels(axis: number, signal?: AbortSignal): Promise<Label[]>;
   /**

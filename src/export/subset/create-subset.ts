@@ -112,6 +112,7 @@ export async function createSubset(
     raster.classes?.(signal),
     raster.date?.(signal),
     raster.details?.(signal),
+    raster.loadEncodings?.(window, signal),
   ]);
   const notices = [...raster.notices];
   return {
