@@ -71,12 +71,16 @@ const builtInCodecs: BuiltInCodec[] = [
     isSlow: ({ cname }) => cname !== "lz4" && cname !== "lz4hc",
     load: async () => (await import("./compression/blosc.js")).createBloscDecoder((id) => codecRegistry.load(id)),
   },
+  { id: "rasterlens.szip", preservesInput: true, ...slow, load: async () => (await import("./compression/szip.js")).decodeSzip },
 
   // Image codecs.
   { tiff: 7, ...slow, load: async () => (await import("./image/jpeg.js")).decodeJpeg },
   { tiff: 50001, ...slow, load: async () => (await import("./image/webp.js")).loadWebp() },
   { tiff: 34887, ...slow, load: async () => (await import("./image/lerc.js")).loadLerc() },
   { id: "rasterlens.ycbcr", ...neverGrows, load: async () => (await import("./image/ycbcr.js")).decodeYCbCr },
+
+  // Whole GRIB messages.
+  { id: "rasterlens.grib", preservesInput: true, ...slow, load: async () => (await import("./grib/decode-message.js")).decodeGribMessage },
 
   // Filters and checksums.
   { zarr: "shuffle", ...neverGrows, load: async () => (await import("./filters/shuffle.js")).decodeShuffle },
