@@ -71,6 +71,7 @@ const builtInCodecs: BuiltInCodec[] = [
     isSlow: ({ cname }) => cname !== "lz4" && cname !== "lz4hc",
     load: async () => (await import("./compression/blosc.js")).createBloscDecoder((id) => codecRegistry.load(id)),
   },
+  { zarr: "pcodec", preservesInput: true, ...slow, load: async () => (await import("./pcodec/standalone.js")).decodePcodec },
   { id: "rasterlens.szip", preservesInput: true, ...slow, load: async () => (await import("./compression/szip.js")).decodeSzip },
 
   // Image codecs.

@@ -36,6 +36,8 @@ function toNumericSteps(codecs: readonly ZarrCodec[], type: ElementType, length:
   const steps: CodecStep[] = type.isFloat16 ? [{ id: "rasterlens.float16", configuration: {} }] : [];
   /** The type of the values after the codecs so far. */
   let dataType = type.zarritaType;
+  /** The same in NumPy's terms, which also follows the numcodecs filters that store another type. */
+  let storedType: unknown = type.isFloat16 ? "float16" : dataType;
   for (const codec of codecs) {
     const { name, configuration } = codec;
     if (name === "bytes") {
@@ -49,9 +51,13 @@ function toNumericSteps(codecs: readonly ZarrCodec[], type: ElementType, length:
         configuration: { dataType, length, codecs: [codec] } satisfies ZarritaChunk,
       });
       if (name === "cast_value") dataType = String(configuration.data_type);
+    } else if (name === "pcodec") {
+      // pcodec records the type of its values, which must be the one that it was given.
+      steps.push({ id: name, configuration: { ...configuration, dataType: storedType } });
     } else {
       steps.push({ id: name, configuration });
     }
+    storedType = configuration.astype ?? configuration.encode_dtype ?? configuration.data_type ?? storedType;
   }
   return steps;
 }
@@ -65,7 +71,8 @@ export function translateCodecs(
   { type, chunkShape, isTransposed }: { type: ElementType; chunkShape: readonly number[]; isTransposed: boolean },
   refuse: (feature: string) => never,
 ): CodecChain {
-  const bytesIndex = listed.findIndex(({ name }) => name === "bytes");
+  // In Zarr v3, pcodec takes the place of `bytes`.
+  const bytesIndex = listed.findIndex(({ name }) => name === "bytes" || name.endsWith("pcodec"));
   const isBigEndian = listed[bytesIndex]?.configuration.endian === "big";
   const codecs = listed.flatMap(({ name: listedName, configuration }, index) => {
     const name = listedName.replace(/^numcodecs\./, "");
