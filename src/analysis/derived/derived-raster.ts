@@ -125,6 +125,7 @@ export function createDerivedRaster(
     colors: {},
     needsCrs: raster.needsCrs,
     encodingAt: () => IDENTITY_ENCODING,
+    labelReader: (axis) => inherited[axis].raster.labelReader?.(inherited[axis].axis),
     labels: async (axis, signal) => inherited[axis].raster.labels(inherited[axis].axis, signal),
     calendar: (axis) => inherited[axis].raster.calendar?.(inherited[axis].axis),
     labelUnits: (axis) => inherited[axis].raster.labelUnits(inherited[axis].axis),

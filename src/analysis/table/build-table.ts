@@ -2,6 +2,7 @@ import type { SpatialLevel } from "../../array/blockwise/spatial-level.js";
 import { selectAxes } from "../../array/blockwise/windows.js";
 import { computeOffset, computeStrides, iterateIndices, product } from "../../array/shape.js";
 import type { Label } from "../../model/dimension.js";
+import { readWindowLabels } from "../../model/labels.js";
 import { limitError } from "../../model/limits.js";
 import type { Window } from "../../model/selection.js";
 import { readSeries, type SeriesPlan } from "../series/point-series.js";
@@ -45,7 +46,7 @@ async function readTableLayout(
   const [sliceCount, strides] = [product(slices.shape), computeStrides(slices.shape)];
   if (sliceCount * featureCount > MAX_ROWS)
     throw limitError("The answer would have", MAX_ROWS, "rows", "Select fewer slices.");
-  const labels = await Promise.all(otherAxes.map((axis) => raster.labels(axis, signal)));
+  const labels = await Promise.all(otherAxes.map((axis) => readWindowLabels(raster, axis, window, signal)));
   const columns = otherAxes.map((axis) => toColumnName(raster.dims[axis].name, kind));
   const originOffset = computeOffset(slices.start, strides);
   return {
@@ -53,7 +54,7 @@ async function readTableLayout(
     getRowIndex: (featureIndex, sliceIndex) =>
       featureIndex * sliceCount + computeOffset(sliceIndex, strides) - originOffset,
     getLabels: (sliceIndex) =>
-      Object.fromEntries(sliceIndex.map((index, axis) => [columns[axis], labels[axis][index]])),
+      Object.fromEntries(sliceIndex.map((index, axis) => [columns[axis], labels[axis][index - slices.start[axis]]])),
   };
 }
 

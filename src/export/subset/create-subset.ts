@@ -5,6 +5,7 @@ import type { ExportOptions } from "../../formats/writing/options.js";
 import type { Subset, SubsetDimension } from "../../formats/writing/subset.js";
 import type { Encoding } from "../../model/encoding.js";
 import { RasterLensError } from "../../model/error.js";
+import { type PartialLabels, readCheapLabels, readWindowLabels } from "../../model/labels.js";
 import { type ColorInterpretation, DEFAULT_VARIABLE_NAME, type Raster } from "../../model/raster.js";
 import { selectionToWindow, type Window } from "../../model/selection.js";
 import { findCellsInBbox } from "./bbox-cells.js";
@@ -72,18 +73,22 @@ function readDimensions(
   const skipsSpatialLabels = level.grid !== undefined || Boolean(options.level);
   async function readDimension(axis: number, outputAxis: number): Promise<SubsetDimension> {
     const skipsLabels = skipsSpatialLabels && outputAxis >= level.otherAxes.length;
-    const labels = skipsLabels ? [] : await raster.labels(axis, options.signal);
+    const labels = skipsLabels ? [] : await readWindowLabels(raster, axis, window, options.signal);
     const units = raster.labelUnits(axis);
+    const countsFrom = (list: PartialLabels, first: number): boolean =>
+      list.every((label, index) => label === undefined || label === first + index);
+    const first = [0, 1].find((origin) => countsFrom(labels, origin + window.start[axis]));
+    const hasIndexLabels =
+      !units &&
+      first !== undefined &&
+      (skipsLabels || countsFrom(await readCheapLabels(raster, axis, options.signal), first));
     return {
       ...raster.dims[axis],
       size: outputShape[outputAxis],
-      labels: Array.from(
-        { length: skipsLabels ? 0 : window.shape[axis] },
-        (_, slice) => labels[window.start[axis] + slice],
-      ),
+      labels,
       units,
       calendar: raster.calendar?.(axis),
-      hasIndexLabels: !units && [0, 1].some((first) => labels.every((label, index) => label === first + index)),
+      hasIndexLabels,
     };
   }
   return Promise.all(getOutputAxes(level).map(readDimension));

@@ -1,5 +1,6 @@
 import { findAxisByRole, findTidxAxis, isSpatial } from "../../model/dimension.js";
 import { RasterLensError } from "../../model/error.js";
+import type { PartialLabels } from "../../model/labels.js";
 import { parseSliceKeys } from "../../model/selection.js";
 import type { ValueRange } from "../../render/raster/stretch.js";
 import type { SliceRef } from "../../worker/reader-service.js";
@@ -33,7 +34,8 @@ function chooseBands(view: ViewState, info: VariableInfo, selectedBand: number |
 /** Returns the `tlabel` key, `INDEX:LABEL`, with which a link records what its slice was called. */
 function formatTlabel({ dims, labels }: VariableInfo, index: readonly number[]): string | undefined {
   const axis = findTidxAxis(dims);
-  return axis < 0 ? undefined : `${index[axis]}:${labels[axis][index[axis]]}`;
+  const label = labels[axis]?.[index[axis]];
+  return label === undefined ? undefined : `${index[axis]}:${label}`;
 }
 
 /** Returns a notice if the slice that a link names has another label by now. */
@@ -48,6 +50,15 @@ function checkTlabel(stated: string | undefined, actual: string | undefined): st
 }
 
 /**
+ * Returns whether two dimensions have the same label at an index. While either label has not been read, it is enough
+ * that their lengths and first labels agree.
+ */
+function mayHaveSameLabel(a: PartialLabels, b: PartialLabels, index: number): boolean {
+  if (a[index] !== undefined && b[index] !== undefined) return a[index] === b[index];
+  return a.length === b.length && a[0] === b[0];
+}
+
+/**
  * Returns the slice of another variable with the same labels. It throws if there is none, since a nearby slice would
  * give a wrong picture.
  */
@@ -55,7 +66,7 @@ function findMatchingPlane(other: VariableInfo, info: VariableInfo, index: reado
   const otherIndex = other.dims.map((dim, axis) => {
     const shared = info.dims.findIndex(({ name }) => name === dim.name);
     if (isSpatial(dim) || (shared < 0 && dim.size === 1)) return 0;
-    if (shared >= 0 && other.labels[axis][index[shared]] === info.labels[shared][index[shared]]) return index[shared];
+    if (shared >= 0 && mayHaveSameLabel(other.labels[axis], info.labels[shared], index[shared])) return index[shared];
     const problem = `"${other.name}" cannot be shown with "${info.name}": they differ along "${dim.name}".`;
     throw new RasterLensError("bad-selection", `${problem} Choose three variables with the same dimensions.`);
   });
@@ -104,12 +115,16 @@ export function pinSceneKeys(
 
 /** Returns the slice keys of a view that would mean something else, or nothing, on another variable. */
 export function findUnsharedSliceKeys(view: ViewState, from: VariableInfo, to: VariableInfo): string[] {
-  const describeSelection = (key: string, { dims, labels }: VariableInfo): string => {
-    const named = dims.findIndex(({ name }) => `sel.${name}`.toLowerCase() === key.toLowerCase());
-    const axis = key === "tidx" ? findTidxAxis(dims) : named;
-    return JSON.stringify([dims[axis]?.name, labels[axis]?.[Number(view[key])]]);
+  const findAxis = (key: string, { dims }: VariableInfo): number =>
+    key === "tidx"
+      ? findTidxAxis(dims)
+      : dims.findIndex(({ name }) => `sel.${name}`.toLowerCase() === key.toLowerCase());
+  const isShared = (key: string): boolean => {
+    const [fromAxis, toAxis] = [findAxis(key, from), findAxis(key, to)];
+    return (
+      from.dims[fromAxis]?.name === to.dims[toAxis]?.name &&
+      mayHaveSameLabel(from.labels[fromAxis] ?? [], to.labels[toAxis] ?? [], Number(view[key]))
+    );
   };
-  return Object.keys(view).filter(
-    (key) => isSliceKey(key) && describeSelection(key, from) !== describeSelection(key, to),
-  );
+  return Object.keys(view).filter((key) => isSliceKey(key) && !isShared(key));
 }

@@ -1,11 +1,13 @@
 import { findTidxAxis } from "../../model/dimension.js";
-import type { RasterLensError } from "../../model/error.js";
+import { asRasterLensError, type RasterLensError } from "../../model/error.js";
+import type { LoadState } from "../../render/load-cache.js";
 import type { RasterDrawing } from "../../render/raster/map-frame.js";
 import { computeRobustRange, sampleVisibleValues, type ValueRange } from "../../render/raster/stretch.js";
 import { type LoadedTile, TileSet, type TileSource } from "../../render/raster/tile-set.js";
 import type { TileContent } from "../../worker/reader-service.js";
 import type { ReaderClient } from "../../worker/rpc/reader-client.js";
 import { findDataPixels, type Rectangle, type Tile } from "../../worker/tiles/tile.js";
+import { requestLabels } from "../ui/lazy-labels.js";
 import type { Scene } from "./scene.js";
 import { hasRanges } from "./style.js";
 
@@ -50,6 +52,13 @@ export function selectSceneTiles({ channels }: Scene, { tiles, base }: VisibleTi
   );
 }
 
+/** Requests those labels of a scene's slices that have not been read, and returns the state of each such read. */
+function requestSceneLabels({ channels, planes }: Scene): LoadState<void>[] {
+  return channels.flatMap((info, at) =>
+    planes[at].index.flatMap((index, axis) => requestLabels(info, axis, index) ?? []),
+  );
+}
+
 /**
  * Loads scenes and swaps them whole, so that the map never mixes two slices and never goes blank between them. It also
  * holds the automatic stretches.
@@ -90,8 +99,12 @@ export class SliceBuffer {
       [requested, this.#shown?.scene].flatMap((scene) => (scene ? selectSceneTiles(scene, visible) : [])),
     );
     if (!isPaused) this.#tiles.request(slices, [...tiles]);
-    const { loaded = [], total = 0, error } = requested ? this.#tiles.getProgress(slices[0]) : {};
-    const isComplete = requested !== undefined && loaded.length === total;
+    const { loaded = [], total = 0, error: tileError } = requested ? this.#tiles.getProgress(slices[0]) : {};
+    // A slice is not complete without its labels, so that it is never shown under the date of another.
+    const [labelReads = []] = isPaused ? [] : scenes.map(requestSceneLabels);
+    const labelFailure = labelReads.find((read) => read.state === "failed");
+    const error = tileError ?? (labelFailure && asRasterLensError(labelFailure.error));
+    const isComplete = requested !== undefined && loaded.length === total && labelReads.length === 0;
     // The swap also happens after a failure, because the old slice under the new date would be a wrong value.
     if (requested && (isComplete || error || !this.#shown || this.#shown.slice.key === slices[0].key)) {
       this.#shown = { scene: requested, slice: slices[0] };

@@ -1,5 +1,6 @@
-import type { Label } from "../../model/dimension.js";
+import type { PartialLabels } from "../../model/labels.js";
 import type { VariableInfo } from "../../worker/tiles/variable-info.js";
+import { requestLabels } from "./lazy-labels.js";
 
 /** Formats a number without the noise in the last digits of a float32, or of a packed value times its scale. */
 export function formatNumber(value: number, digits = 7): string {
@@ -7,20 +8,25 @@ export function formatNumber(value: number, digits = 7): string {
 }
 
 const ISO_TIME = /^(-?\d{4,}-\d\d-\d\d)T(\d\d:\d\d)(:[\d.]+)Z$/;
-const partsByLabels = new WeakMap<readonly Label[], number>();
+const partsByLabels = new WeakMap<PartialLabels, number>();
 
 /** Returns how much of a time a dimension's labels need: 1 for the date, 2 for minutes, or 3 for seconds. */
-function countTimeParts(labels: readonly Label[]): number {
+function countTimeParts(labels: PartialLabels): number {
   const allEndWith = (ending: string): boolean =>
-    labels.every((label) => label === "NaT" || String(label).endsWith(ending));
+    labels.every((label) => label === undefined || label === "NaT" || String(label).endsWith(ending));
   const parts = partsByLabels.get(labels) ?? (allEndWith("T00:00:00Z") ? 1 : allEndWith(":00Z") ? 2 : 3);
   partsByLabels.set(labels, parts);
   return parts;
 }
 
-/** Formats one label of a dimension: a number with its units, or a time as precisely as the dimension needs. */
-export function formatLabel({ labels, labelUnits }: VariableInfo, axis: number, index: number): string {
+/**
+ * Formats one label of a dimension: a number with its units, or a time as precisely as the dimension needs. A label
+ * that has not been read is requested, and is an ellipsis until it arrives.
+ */
+export function formatLabel(info: VariableInfo, axis: number, index: number): string {
+  const { labels, labelUnits } = info;
   const label = labels[axis][index];
+  if (label === undefined) return requestLabels(info, axis, index)?.state === "failed" ? "?" : "…";
   if (typeof label === "number") {
     const digits = Math.fround(label) === label ? 7 : 12;
     return `${formatNumber(label, digits)} ${labelUnits[axis] ?? ""}`.trim();

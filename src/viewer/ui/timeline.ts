@@ -1,4 +1,5 @@
 import type { Label } from "../../model/dimension.js";
+import type { PartialLabels } from "../../model/labels.js";
 
 const DAY_MS = 86_400_000;
 const ISO = /^(-?\d{4,})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::([\d.]+))?)?/;
@@ -75,11 +76,29 @@ function createTimeline(labels: readonly Label[], isTime: boolean): Timeline {
   return { hasDates, toFraction, findNearest, findNearestDate };
 }
 
-const timelines = new WeakMap<readonly Label[], Timeline>();
+/** Spaces slices evenly, since the dates of some are not known. A typed date finds the nearest of those that are. */
+function createPartialTimeline(labels: PartialLabels): Timeline {
+  const last = labels.length - 1;
+  const knownIndices = [...labels.keys()].filter((index) => labels[index] !== undefined);
+  const known = createTimeline(
+    labels.filter((label) => label !== undefined),
+    false,
+  );
+  return {
+    hasDates: known.hasDates,
+    toFraction: (index) => index / last,
+    findNearest: (fraction) => Math.max(0, Math.min(last, Math.round(fraction * last))),
+    findNearestDate: (text) => knownIndices[known.findNearestDate(text) ?? -1],
+  };
+}
+
+const timelines = new WeakMap<PartialLabels, Timeline>();
 
 /** Returns the timeline of a dimension's labels, which is built once for each array of labels. */
-export function getTimeline(labels: readonly Label[], isTime: boolean): Timeline {
-  const timeline = timelines.get(labels) ?? createTimeline(labels, isTime);
+export function getTimeline(labels: PartialLabels, isTime: boolean): Timeline {
+  const timeline =
+    timelines.get(labels) ??
+    (labels.every((label) => label !== undefined) ? createTimeline(labels, isTime) : createPartialTimeline(labels));
   timelines.set(labels, timeline);
   return timeline;
 }

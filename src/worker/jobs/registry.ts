@@ -9,6 +9,7 @@ export const JOBS = {
   statistics: async () => (await import("./analysis-jobs.js")).runStatisticsJob,
   zones: async () => (await import("./analysis-jobs.js")).runZonesJob,
   advice: async () => (await import("./analysis-jobs.js")).runAdviceJob,
+  labels: async () => (await import("./label-job.js")).runLabelJob,
   exportPlan: async () => (await import("./export-jobs.js")).runExportPreviewJob,
   export: async () => (await import("./export-jobs.js")).runExportJob,
 } satisfies Record<string, () => Promise<(input: never, context: JobContext<unknown>) => Promise<unknown>>>;

@@ -1,6 +1,7 @@
 import UPlot from "uplot";
 import type { VariableInfo } from "../../../worker/tiles/variable-info.js";
 import { formatNumber } from "../../ui/format.js";
+import { requestLabels } from "../../ui/lazy-labels.js";
 import { getTimeline } from "../../ui/timeline.js";
 import { formatAxisLabel, type IndexSpan } from "./series-axis.js";
 
@@ -89,6 +90,14 @@ export class Chart {
     const layoutKey = JSON.stringify([info.id, axis, span, lines, clientWidth, color]);
     this.#frame = 0;
     if (clientWidth === 0) return;
+    // Labels that take a request each are read once values arrive, by when the user has accepted their cost.
+    const hasValues = lines.some((line) => line.getValue(0) !== undefined);
+    const lacksLabels = info.labels[axis].slice(...span).some((label) => label === undefined);
+    if (lacksLabels) {
+      if (hasValues) requestLabels(info, axis, ...span);
+      this.close();
+      return;
+    }
     if (this.#drawn?.layoutKey !== layoutKey) {
       this.close();
       const { indices, positions } = layOutSlices(data);

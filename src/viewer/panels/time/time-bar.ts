@@ -2,6 +2,7 @@ import { guard } from "lit/directives/guard.js";
 import { styleMap } from "lit/directives/style-map.js";
 import { html, nothing, svg, type TemplateResult } from "lit/html.js";
 import { findTidxAxis } from "../../../model/dimension.js";
+import type { VariableInfo } from "../../../worker/tiles/variable-info.js";
 import type { Session } from "../../session/session.js";
 import { printKeys, readKey } from "../../state/view-state.js";
 import { createDragListener, renderIconButton, renderSelect, renderSlider, renderTextForm } from "../../ui/controls.js";
@@ -21,11 +22,31 @@ function buildTickPath({ toFraction, findNearest }: Timeline, size: number): str
   return `M0 9H1${[...new Set(indices)].map((index) => `M${toFraction(index).toFixed(4)} 5v8`).join("")}`;
 }
 
-function renderDateForm(session: Session, timeline: Timeline, goTo: (tidx: number) => void): TemplateResult {
+/** Each session's latest search for a date whose label had to be read. A later choice of slice cancels it. */
+const dateSearches = new WeakMap<Session, AbortController>();
+
+function renderDateForm(
+  session: Session,
+  info: VariableInfo,
+  timeline: Timeline,
+  goTo: (tidx: number) => void,
+): TemplateResult {
+  const axis = findTidxAxis(info.dims);
+  const search = async (text: string, nearestKnown: number): Promise<void> => {
+    const controller = new AbortController();
+    dateSearches.get(session)?.abort();
+    dateSearches.set(session, controller);
+    const { searchForDate } = await import("./date-search.js");
+    // If a label cannot be read, the nearest of those that are known is the best that there is.
+    const findKnown = (): number => getTimeline(info.labels[axis], true).findNearestDate(text) ?? nearestKnown;
+    const index = await searchForDate(info, axis, text, controller.signal).catch(findKnown);
+    if (!controller.signal.aborted && session.layers.base.info === info) goTo(index);
+  };
   const onDate = (text: string): string | undefined => {
     const index = timeline.findNearestDate(text);
     if (index === undefined) return "Give a date such as 2020-03-15, with or without a time.";
-    goTo(index);
+    if (info.labels[axis].some((label) => label === undefined)) void search(text, index);
+    else goTo(index);
     return undefined;
   };
   const onKey = ({ key }: KeyboardEvent): unknown =>
@@ -55,6 +76,7 @@ export function renderTimeBar(session: Session): TemplateResult | typeof nothing
   const timeline = getTimeline(info.labels[axis], role === "time");
   const goTo = (tidx: number, isContinuation = false): void => {
     playback.stop();
+    dateSearches.get(session)?.abort();
     base.goToTidx(tidx, isContinuation);
   };
   const drag = createDragListener((event, track, isContinuation) => {
@@ -89,7 +111,7 @@ export function renderTimeBar(session: Session): TemplateResult | typeof nothing
     ${renderIconButton("next", "Next slice", () => goTo(base.stepTidx(1) ?? 0))}
     ${when}
     ${timeline.hasDates ? renderIconButton("calendar", "Go to date", toggleDateForm, { isOpen: withOpenDateForm.has(session) }) : nothing}
-    ${timeline.hasDates && withOpenDateForm.has(session) ? renderDateForm(session, timeline, goTo) : nothing}
+    ${timeline.hasDates && withOpenDateForm.has(session) ? renderDateForm(session, info, timeline, goTo) : nothing}
     ${renderIconButton("loop", "Loop", () => session.change(printKeys({ loop: !isLooping }), true), { isPressed: isLooping })}
     ${renderSelect("Slices a second", speeds, speed, (value) => session.change(printKeys({ speed: Number(value) }), true))}
   </section>`;
