@@ -1,6 +1,6 @@
 // A latent is stored as a bin, which is entropy-coded with tabled asymmetric numeral systems (tANS), and as an offset
 // from that bin's lower bound ("Chunk Metadata" in the format document).
-import type { BitReader } from "./bit-reader.js";
+import type { PcodecBitReader } from "./bit-reader.js";
 import { createInvalidFieldError } from "./errors.js";
 import { countWords, type Latents } from "./latents.js";
 
@@ -44,7 +44,7 @@ function buildTable(weights: readonly number[], stateBits: number): Int32Array {
 }
 
 /** Reads the bins of a latent variable whose latents are `bits` wide. */
-export function readBins(reader: BitReader, bits: number): LatentBins {
+export function readBins(reader: PcodecBitReader, bits: number): LatentBins {
   const stateBits = reader.read(4);
   const binCount = reader.read(15);
   if (stateBits > (binCount > 1 ? MAX_STATE_BITS : 0)) throw createInvalidFieldError("a tANS table that is too large");

@@ -17,7 +17,7 @@ export function createMask(bitCount: number): number {
 }
 
 /** Reads unsigned integers that are packed with their least significant bit first, as all of pcodec's are. */
-export class BitReader {
+export class PcodecBitReader {
   /** A copy of the data, as little-endian words. */
   readonly words: Int32Array;
   /** The index of the word that holds the next bit. */

@@ -1,6 +1,6 @@
 // One chunk of pcodec's wrapped format: its metadata, and the one page that it has in a standalone file.
 import { type LatentBins, readBins } from "./bins.js";
-import type { BitReader } from "./bit-reader.js";
+import type { PcodecBitReader } from "./bit-reader.js";
 import { type DeltaEncoding, readDeltaEncoding } from "./delta.js";
 import { BATCH_LENGTH, LatentReader } from "./latent-reader.js";
 import { convertToNumbers, type Latents, type PcodecNumberType } from "./latents.js";
@@ -20,7 +20,7 @@ const NO_LATENTS: Latents = new Int32Array(0);
 
 /** Reads a chunk's metadata ("Chunk Metadata" in the format document). */
 export function readChunkMetadata(
-  reader: BitReader,
+  reader: PcodecBitReader,
   type: PcodecNumberType,
   formatVersion: number,
 ): PcodecChunkMetadata {
@@ -34,7 +34,7 @@ export function readChunkMetadata(
 }
 
 /** Reads a page of `length` numbers, and returns their bits, with one word for each or two for one of 64 bits. */
-export function readPage(reader: BitReader, metadata: PcodecChunkMetadata, length: number): Int32Array {
+export function readPage(reader: PcodecBitReader, metadata: PcodecChunkMetadata, length: number): Int32Array {
   const { type, mode, delta, lookbackBins, primaryBins, secondaryBins } = metadata;
   const { stateLength, coversSecondary } = delta;
   const lookback = lookbackBins && new LatentReader(reader, lookbackBins, Math.max(0, length - stateLength), 0);

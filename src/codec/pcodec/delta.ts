@@ -1,6 +1,6 @@
 // The delta encodings ("Delta Encodings" in the format document). Each is undone in place, on a list that starts with
 // the page's delta state and goes on with the stored differences.
-import { type BitReader, createMask } from "./bit-reader.js";
+import { createMask, type PcodecBitReader } from "./bit-reader.js";
 import { createInvalidFieldError, createUnknownFeatureError } from "./errors.js";
 import { add64, countWords, type Latents, TOP_BIT } from "./latents.js";
 
@@ -40,13 +40,13 @@ function createConsecutive(order: number, bits: number): DeltaEncoding {
   };
 }
 
-function readConsecutive(reader: BitReader, bits: number): DeltaEncoding {
+function readConsecutive(reader: PcodecBitReader, bits: number): DeltaEncoding {
   const order = reader.read(3);
   if (order === 0) throw createInvalidFieldError("a consecutive delta encoding of order 0");
   return { ...createConsecutive(order, bits), coversSecondary: reader.read(1) === 1 };
 }
 
-function readLookback(reader: BitReader, bits: number): DeltaEncoding {
+function readLookback(reader: PcodecBitReader, bits: number): DeltaEncoding {
   const windowLog = reader.read(5) + 1;
   const stateLog = reader.read(4);
   if (windowLog > MAX_WINDOW_LOG || stateLog > windowLog)
@@ -102,7 +102,7 @@ function undoConvolution(latents: Latents, bits: number, { weights, bias, quanti
   }
 }
 
-function readConv1(reader: BitReader, bits: number): DeltaEncoding {
+function readConv1(reader: PcodecBitReader, bits: number): DeltaEncoding {
   const quantization = reader.read(5);
   // The bias and the weights are stored as the latents of signed integers.
   const bias = BigInt(reader.read(32)) + (BigInt(reader.read(32) ^ TOP_BIT) << 32n);
@@ -118,7 +118,7 @@ function readConv1(reader: BitReader, bits: number): DeltaEncoding {
 }
 
 /** Reads the delta encoding in a chunk's metadata. `bits` is the width of the latents that it applies to. */
-export function readDeltaEncoding(reader: BitReader, bits: number, formatVersion: number): DeltaEncoding {
+export function readDeltaEncoding(reader: PcodecBitReader, bits: number, formatVersion: number): DeltaEncoding {
   // Before version 3 there was only the order of a consecutive encoding, where 0 meant none.
   if (formatVersion < 3) return createConsecutive(reader.read(3), bits);
   const variant = reader.read(4);

@@ -1,6 +1,6 @@
 // Reads one latent variable of a page ("Page" in the format document). Nearly all of the decoder's time goes here.
 import type { LatentBins } from "./bins.js";
-import { type BitReader, createMask, peekBits } from "./bit-reader.js";
+import { createMask, type PcodecBitReader, peekBits } from "./bit-reader.js";
 import { createInvalidFieldError } from "./errors.js";
 import { add64, countWords, type Latents, readLatents, TOP_BIT } from "./latents.js";
 
@@ -12,7 +12,7 @@ const masks = Int32Array.from({ length: 33 }, (_, bitCount) => createMask(bitCou
 const batchBins = new Uint16Array(BATCH_LENGTH);
 
 /** Reads the bins of a batch into `batchBins`. Four tANS decoders take turns, and `states` has the state of each. */
-function decodeBins(reader: BitReader, table: Int32Array, states: Int32Array, count: number): void {
+function decodeBins(reader: PcodecBitReader, table: Int32Array, states: Int32Array, count: number): void {
   const { words, word } = reader;
   let { bit } = reader;
   let first = states[0];
@@ -36,7 +36,13 @@ function decodeBins(reader: BitReader, table: Int32Array, states: Int32Array, co
   reader.moveTo(bit);
 }
 
-function readOffsets32(reader: BitReader, bins: LatentBins, latents: Latents, start: number, count: number): void {
+function readOffsets32(
+  reader: PcodecBitReader,
+  bins: LatentBins,
+  latents: Latents,
+  start: number,
+  count: number,
+): void {
   const { lowerBounds, offsetBits } = bins;
   const { words, word } = reader;
   let { bit } = reader;
@@ -49,7 +55,13 @@ function readOffsets32(reader: BitReader, bins: LatentBins, latents: Latents, st
   reader.moveTo(bit);
 }
 
-function readOffsets64(reader: BitReader, bins: LatentBins, latents: Latents, start: number, count: number): void {
+function readOffsets64(
+  reader: PcodecBitReader,
+  bins: LatentBins,
+  latents: Latents,
+  start: number,
+  count: number,
+): void {
   const { lowerBounds, offsetBits } = bins;
   const { words, word } = reader;
   let { bit } = reader;
@@ -76,14 +88,14 @@ function centreOnZero(bins: LatentBins): LatentBins {
 export class LatentReader {
   /** The delta state, followed by the latents that the batches hold. */
   readonly latents: Latents;
-  private readonly reader: BitReader;
+  private readonly reader: PcodecBitReader;
   private readonly bins: LatentBins;
   private readonly states: Int32Array;
   private readonly length: number;
   private filled: number;
 
   /** Reads the variable's part of the page's header. Of its `length` latents, the first `stateLength` are there. */
-  constructor(reader: BitReader, bins: LatentBins, length: number, stateLength: number) {
+  constructor(reader: PcodecBitReader, bins: LatentBins, length: number, stateLength: number) {
     if (bins.offsetBits.length === 0 && length > stateLength) throw createInvalidFieldError("no bins for its values");
     this.reader = reader;
     this.bins = stateLength > 0 ? centreOnZero(bins) : bins;

@@ -1,6 +1,6 @@
 // pcodec stores every number as a "latent": an unsigned integer of the same width that sorts as the number does. All
 // arithmetic on latents wraps around.
-import type { BitReader } from "./bit-reader.js";
+import type { PcodecBitReader } from "./bit-reader.js";
 
 /**
  * A list of latents. One of up to 32 bits takes one word, and the bits above its width mean nothing. One of 64 bits
@@ -42,7 +42,7 @@ export function countWords(bits: number): number {
 }
 
 /** Reads `count` latents that are stored at their full width. */
-export function readLatents(reader: BitReader, bits: number, count: number): Latents {
+export function readLatents(reader: PcodecBitReader, bits: number, count: number): Latents {
   reader.require(bits * count);
   const latents = new Int32Array(count * countWords(bits));
   for (let i = 0; i < latents.length; i++) latents[i] = reader.read(Math.min(bits, 32));

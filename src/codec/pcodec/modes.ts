@@ -1,5 +1,5 @@
 // The modes ("Modes" in the format document). A mode splits each number into one or two latents that compress better.
-import { type BitReader, createMask } from "./bit-reader.js";
+import { createMask, type PcodecBitReader } from "./bit-reader.js";
 import { createInvalidFieldError, createUnknownFeatureError } from "./errors.js";
 import { createFloatMultiplier } from "./float-mult.js";
 import { add64, countWords, type Latents, type PcodecNumberType, readLatents } from "./latents.js";
@@ -44,14 +44,14 @@ function multiplyIntegers64(latents: Latents, remainders: Latents, [baseLow, bas
   }
 }
 
-function readIntMult(reader: BitReader, { bits }: PcodecNumberType): PcodecMode {
+function readIntMult(reader: PcodecBitReader, { bits }: PcodecNumberType): PcodecMode {
   const base = readLatents(reader, bits, 1);
   if (base.every((word) => word === 0)) throw createInvalidFieldError("a base of 0");
   const multiply = bits === 64 ? multiplyIntegers64 : multiplyIntegers32;
   return definePairMode(bits, (primary, secondary) => multiply(primary, secondary, base));
 }
 
-function readFloatMult(reader: BitReader, type: PcodecNumberType): PcodecMode {
+function readFloatMult(reader: PcodecBitReader, type: PcodecNumberType): PcodecMode {
   return definePairMode(type.bits, createFloatMultiplier(readLatents(reader, type.bits, 1), type));
 }
 
@@ -79,14 +79,14 @@ function appendLowBits64(latents: Latents, lowBits: Latents, shift: number): voi
   }
 }
 
-function readFloatQuant(reader: BitReader, { bits }: PcodecNumberType): PcodecMode {
+function readFloatQuant(reader: PcodecBitReader, { bits }: PcodecNumberType): PcodecMode {
   const shift = reader.read(8);
   if (shift === 0 || shift > FRACTION_BITS[bits]) throw createInvalidFieldError(`a quantization by ${shift} bits`);
   const append = bits === 64 ? appendLowBits64 : appendLowBits32;
   return definePairMode(bits, (primary, secondary) => append(primary, secondary, shift, bits));
 }
 
-function readDict(reader: BitReader, { bits }: PcodecNumberType): PcodecMode {
+function readDict(reader: PcodecBitReader, { bits }: PcodecNumberType): PcodecMode {
   const length = reader.read(25);
   reader.finishByte();
   const dictionary = readLatents(reader, bits, length);
@@ -107,7 +107,7 @@ function readDict(reader: BitReader, { bits }: PcodecNumberType): PcodecMode {
 }
 
 /** Reads the mode in a chunk's metadata. */
-export function readMode(reader: BitReader, type: PcodecNumberType, formatVersion: number): PcodecMode {
+export function readMode(reader: PcodecBitReader, type: PcodecNumberType, formatVersion: number): PcodecMode {
   const variant = reader.read(4);
   if (variant > 4) throw createUnknownFeatureError(`mode ${variant}`);
   if (variant === 0) return { primaryBits: type.bits, hasSecondary: false, join: (primary) => primary };

@@ -4,7 +4,7 @@ import { viewAsBytes } from "../../model/data-type.js";
 import { limitError } from "../../model/limits.js";
 import { createOverflowError, type DecodeOptions, trimToLength } from "../decoder.js";
 import { parseNumpyType } from "../numpy-type.js";
-import { BitReader } from "./bit-reader.js";
+import { PcodecBitReader } from "./bit-reader.js";
 import { readChunkMetadata, readPage } from "./chunk.js";
 import { createUnknownFeatureError } from "./errors.js";
 import { numberTypes } from "./latents.js";
@@ -24,7 +24,7 @@ const MAX_STATES_PER_NUMBER = 6;
 const MAX_EXTRA_STATES = 2 ** 22;
 
 /** Reads the standalone header and the wrapped one. Returns the major format version, and the type of all chunks. */
-function readHeader(reader: BitReader): { formatVersion: number; uniformType: number } {
+function readHeader(reader: PcodecBitReader): { formatVersion: number; uniformType: number } {
   if (reader.read(32) !== SIGNATURE) throw new Error("it is not pcodec data");
   const version = reader.read(8);
   if (version > MAX_STANDALONE_VERSION) throw createUnknownFeatureError(`standalone version ${version}`);
@@ -55,7 +55,7 @@ function packNumbers(words: Int32Array, bits: number): Uint8Array {
 export function decodePcodec(bytes: Uint8Array, { limit, configuration }: DecodeOptions): Uint8Array {
   const wanted = parseNumpyType(String(configuration.dataType));
   const wantedName = wanted?.isFloat16 ? "float16" : (wanted?.dataType ?? "text");
-  const reader = new BitReader(bytes);
+  const reader = new PcodecBitReader(bytes);
   const { formatVersion, uniformType } = readHeader(reader);
   const output = new Uint8Array(limit);
   let byteCount = 0;
