@@ -6,7 +6,7 @@ import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { printTable } from "./support/tables.mjs";
 
-const SUITES = ["scene", "zoom", "cube", "reads", "codecs", "growth", "whole-file", "layouts", "memory"];
+const SUITES = ["scene", "zoom", "cube", "archives", "reads", "codecs", "growth", "whole-file", "layouts", "memory"];
 const text = (value) => ({ type: "string", default: value });
 const { values, positionals } = parseArgs({
   allowPositionals: true,

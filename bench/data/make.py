@@ -58,38 +58,61 @@ def cube(path: str, steps: int, height: int = 721, width: int = 1440) -> None:
     dataset.to_zarr(path, encoding={"t": {"chunks": (1, min(height, 361), 360)}}, consolidated=True)
 
 
+def netcdf(path: str, source: str) -> None:
+    """The cube as NetCDF-4 in the same chunks, with the usual compression and an unlimited time dimension."""
+    dataset = xr.open_zarr(source, chunks=None)
+    encoding = {"chunksizes": dataset.t.encoding["chunks"], "zlib": True, "complevel": 4, "shuffle": True}
+    dataset.to_netcdf(path, engine="netcdf4", unlimited_dims=["time"], encoding={"t": encoding})
+
+
+PLAIN = [{"name": "bytes", "configuration": {"endian": "little"}}]
+
+
+def write_key(path: str, key: str, data: bytes) -> None:
+    Path(path, key).parent.mkdir(parents=True, exist_ok=True)
+    Path(path, key).write_bytes(data)
+
+
+def start_version3(path: str, dataset: xr.Dataset, chunks: list[int], codecs: list[dict]) -> dict:
+    """Writes the arrays of a Zarr v3 copy of the cube, but for the chunks of `t`. Returns their metadata."""
+    nodes = {}
+    for name, array in dataset.variables.items():
+        grid = {"name": "regular", "configuration": {"chunk_shape": chunks if name == "t" else array.shape}}
+        nodes[name] = {"zarr_format": 3, "node_type": "array", "shape": array.shape, "data_type": array.dtype.name,
+                       "chunk_grid": grid, "fill_value": 0, "chunk_key_encoding": {"name": "default"},
+                       "codecs": codecs if name == "t" else PLAIN, "attributes": array.attrs,
+                       "dimension_names": array.dims}
+        write_key(path, f"{name}/zarr.json", json.dumps(nodes[name]).encode())
+    for name in dataset.coords:
+        write_key(path, f"{name}/c/0", dataset[name].values.tobytes())
+    return nodes
+
+
+def version3(path: str, source: str) -> None:
+    """The cube as Zarr v3, with the very same chunks."""
+    dataset = xr.open_zarr(source, decode_times=False, chunks=None)
+    blosc = {"cname": "lz4", "clevel": 5, "shuffle": "shuffle", "typesize": 4, "blocksize": 0}
+    start_version3(path, dataset, dataset.t.encoding["chunks"], [*PLAIN, {"name": "blosc", "configuration": blosc}])
+    for chunk in Path(source, "t").glob("[0-9]*"):
+        write_key(path, f"t/c/{chunk.name.replace('.', '/')}", chunk.read_bytes())
+    write_key(path, "zarr.json", json.dumps({"zarr_format": 3, "node_type": "group", "attributes": {}}).encode())
+
+
 def sharded(path: str, source: str) -> None:
     """The cube as Zarr v3: shards of 12 whole steps, with inner chunks of 1 × 103 × 120 in Zstd."""
     dataset = xr.open_zarr(source, decode_times=False, chunks=None)
-    plain = [{"name": "bytes", "configuration": {"endian": "little"}}]
-    nodes = {}
-
-    def node(name: str, chunks: list[int], codecs: list[dict]) -> None:
-        array = dataset[name]
-        nodes[name] = {"zarr_format": 3, "node_type": "array", "shape": array.shape, "data_type": array.dtype.name,
-                       "chunk_grid": {"name": "regular", "configuration": {"chunk_shape": chunks}}, "fill_value": 0,
-                       "chunk_key_encoding": {"name": "default"}, "codecs": codecs, "attributes": array.attrs,
-                       "dimension_names": array.dims}
-        write(f"{name}/zarr.json", json.dumps(nodes[name]).encode())
-
-    def write(key: str, data: bytes) -> None:
-        Path(path, key).parent.mkdir(parents=True, exist_ok=True)
-        Path(path, key).write_bytes(data)
-
-    for name in dataset.coords:
-        node(name, dataset[name].shape, plain)
-        write(f"{name}/c/0", dataset[name].values.tobytes())
-    node("t", [12, 721, 1440], [{"name": "sharding_indexed", "configuration": {
-        "chunk_shape": [1, 103, 120], "codecs": [*plain, {"name": "zstd", "configuration": {"level": 3}}],
-        "index_codecs": plain}}])
+    nodes = start_version3(path, dataset, [12, 721, 1440], [{"name": "sharding_indexed", "configuration": {
+        "chunk_shape": [1, 103, 120], "codecs": [*PLAIN, {"name": "zstd", "configuration": {"level": 3}}],
+        "index_codecs": PLAIN}}])
     for shard in range(dataset.t.shape[0] // 12):
         values = dataset.t[12 * shard:12 * shard + 12].values
         chunks = [numcodecs.Zstd(3).encode(values[step, 103 * row:103 * row + 103, 120 * column:120 * column + 120].copy())
                   for step, row, column in np.ndindex(12, 7, 12)]
         starts = np.cumsum([0, *map(len, chunks)])
-        write(f"t/c/{shard}/0/0", b"".join([*chunks, *(struct.pack("<QQ", at, len(one)) for at, one in zip(starts, chunks))]))
-    write("zarr.json", json.dumps({"zarr_format": 3, "node_type": "group", "attributes": {},
-                                   "consolidated_metadata": {"kind": "inline", "metadata": nodes}}).encode())
+        index = [struct.pack("<QQ", at, len(one)) for at, one in zip(starts, chunks)]
+        write_key(path, f"t/c/{shard}/0/0", b"".join([*chunks, *index]))
+    write_key(path, "zarr.json", json.dumps({"zarr_format": 3, "node_type": "group", "attributes": {},
+                                             "consolidated_metadata": {"kind": "inline", "metadata": nodes}}).encode())
 
 
 def slices(path: str, steps: int) -> None:
@@ -105,7 +128,8 @@ def main(kind: str, path: str, *rest: str) -> None:
         gdal.Warp(path, rest[0], format="COG", dstSRS="EPSG:3857",
                   creationOptions=[*cog_options("DEFLATE", 256), "TILING_SCHEME=GoogleMapsCompatible", "WARP_RESAMPLING=NEAREST"])
     else:
-        {"scene": scene, "cube": cube, "sharded": sharded, "slices": slices}[kind](path, *numbers)
+        writers = [scene, cube, netcdf, version3, sharded, slices]
+        {writer.__name__: writer for writer in writers}[kind](path, *numbers)
 
 
 main(*sys.argv[1:])

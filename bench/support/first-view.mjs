@@ -28,13 +28,13 @@ export function addressOf(link, page, data, { view, range, step }, keys = {}) {
 
 /**
  * A contender that opens `data` in a peer's page, or else in the app, and holds its picture to GDAL's. `next` may go on
- * in the same page, and add figures.
+ * in the same page, and add figures. If `data` is a copy in another format, the picture is that of its `original`.
  */
-export function viewer(link, { peer, data, task, crs, next }) {
+export function viewer(link, { peer, data, original = data, task, crs, next }) {
   let ready;
   const prepare = async () => ({
     page: peer && (await peerPage(peer)),
-    check: pictureCheck(data, { ...task, crs }),
+    check: pictureCheck(original, { ...task, crs }),
   });
   return async () => {
     ready ??= await prepare();
