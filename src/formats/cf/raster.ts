@@ -92,6 +92,7 @@ export async function createCfRaster(
     encodingAt: () => encoding,
     labels: async (axis, labelSignal) =>
       coordinates[axis]?.readLabels(labelSignal) ?? createIndexLabels(dims[axis].size),
+    labelReader: (axis) => coordinates[axis]?.readLabel,
     labelUnits: (axis) => coordinates[axis]?.labelUnits,
     calendar: (axis) => coordinates[axis]?.calendar,
     classes: async () => parseFlagClasses((key) => attributes[key]),

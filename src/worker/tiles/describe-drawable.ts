@@ -1,8 +1,9 @@
 import { computeBlockBytes } from "../../array/blocks.js";
-import { createIndexLabels, type Dimension, isSpatial, type Label } from "../../model/dimension.js";
+import { createIndexLabels, type Dimension, isSpatial } from "../../model/dimension.js";
 import { isScaled } from "../../model/encoding.js";
 import { hasCode } from "../../model/error.js";
 import { isOnEarth } from "../../model/grid.js";
+import { type PartialLabels, readCheapLabels } from "../../model/labels.js";
 import { countLevelBlocks, type Drawable } from "./drawable.js";
 import type { VariableInfo } from "./variable-info.js";
 
@@ -11,9 +12,9 @@ export async function describeDrawable(drawable: Drawable, signal: AbortSignal):
   const { id, raster, levels, spec } = drawable;
   const { name, longName, units, dims, colors } = raster;
   const notices = [...raster.notices];
-  const readLabels = async (dim: Dimension, axis: number): Promise<Label[]> => {
+  const readLabels = async (dim: Dimension, axis: number): Promise<PartialLabels> => {
     try {
-      return isSpatial(dim) ? [] : await raster.labels(axis, signal);
+      return isSpatial(dim) ? [] : await readCheapLabels(raster, axis, signal);
     } catch (error) {
       if (!hasCode(error, "unsupported", "corrupt")) throw error;
       notices.push(`The labels of "${dim.name}" are indices. ${error.message}`);

@@ -2,6 +2,7 @@ import type { ValueClass } from "../../model/classes.js";
 import type { DataType } from "../../model/data-type.js";
 import type { Dimension, Label } from "../../model/dimension.js";
 import type { Box, Footprint, Point } from "../../model/grid.js";
+import type { PartialLabels } from "../../model/labels.js";
 import type { ColorInterpretation } from "../../model/raster.js";
 
 /** What the main thread knows about a variable. It is plain data, so that it can leave the worker. */
@@ -14,8 +15,8 @@ export interface VariableInfo {
   readonly units: string | undefined;
   readonly dataType: DataType;
   readonly dims: readonly Dimension[];
-  /** The labels of each dimension. Those of x and y are empty. */
-  readonly labels: readonly (readonly Label[])[];
+  /** The labels of each dimension. Those of x and y are empty. The page reads any that are missing as it needs them. */
+  readonly labels: readonly PartialLabels[];
   readonly labelUnits: readonly (string | undefined)[];
   /** The date of a variable that has one, but no time dimension. */
   readonly date: Label | undefined;
