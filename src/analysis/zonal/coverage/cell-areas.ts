@@ -1,4 +1,4 @@
-import { LRUCache } from "lru-cache";
+import { LruMap } from "../../../array/lru-map.js";
 import { DEGREES_PER_RADIAN, WGS84_DATUM } from "../../../crs/definition.js";
 import { getGridDefinition } from "../../../grid/definition.js";
 import { dot, lonLatToVector, type Vector3 } from "../../../grid/surfaces.js";
@@ -228,9 +228,7 @@ export function createCellAreaReader(grid: Grid): CellAreaReader {
   if (followsGraticule(grid)) return createGraticuleAreaReader(grid, sphere, edges);
   const [widths, heights] = edges.map(({ starts, ends }) => starts.map((start, cell) => Math.abs(ends[cell] - start)));
   const measureScale = createArealScale(grid, sphere, edges);
-  const tiles = new LRUCache<number, Float64Array>({
-    max: Math.max(MIN_CACHED_TILES, Math.ceil(widths.length / TILE_CELLS) + 1),
-  });
+  const tiles = new LruMap<number, Float64Array>(Math.max(MIN_CACHED_TILES, Math.ceil(widths.length / TILE_CELLS) + 1));
   const getTileAreas = (left: number, top: number): Float64Array => {
     const key = top * widths.length + left;
     const cached = tiles.get(key);
