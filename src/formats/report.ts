@@ -3,6 +3,7 @@ import type { FormatDetails } from "../model/details.js";
 import { type Dimension, findAxisByRole, isSpatial, type Label } from "../model/dimension.js";
 import { hasCode } from "../model/error.js";
 import type { Bounds } from "../model/grid.js";
+import { readCheapLabels } from "../model/labels.js";
 import type { Raster } from "../model/raster.js";
 
 /** Everything that the viewer's Info panel and `rasterlens info` say about a variable. */
@@ -32,7 +33,7 @@ export async function createReport(raster: Raster, signal?: AbortSignal): Promis
   const labelledDims = dims.map(async (dim, axis) => {
     const ignoreUnreadable = (error: unknown): Label[] | Promise<never> =>
       hasCode(error, "unsupported", "corrupt", "limit") ? [] : Promise.reject(error);
-    const labels = isSpatial(dim) ? [] : await raster.labels(axis, signal).catch(ignoreUnreadable);
+    const labels = isSpatial(dim) ? [] : await readCheapLabels(raster, axis, signal).catch(ignoreUnreadable);
     return { ...dim, first: labels[0], last: labels.at(-1) };
   });
   const { attributes = [], ...details } = (await raster.details?.(signal)) ?? { format: "other", codecs: [] };

@@ -7,6 +7,7 @@ import type { SourceContents } from "../../worker/opened-source.js";
 import type { ReaderClient } from "../../worker/rpc/reader-client.js";
 import type { VariableInfo } from "../../worker/tiles/variable-info.js";
 import type { ViewState } from "../state/view-state.js";
+import { connectLabels } from "../ui/lazy-labels.js";
 import { parseChannelVariables } from "./bands.js";
 import { pickSearchKeys } from "./catalog-keys.js";
 import { explainRelativeAddress, resolveViewSource, type SourceAccess } from "./source-access.js";
@@ -28,6 +29,7 @@ export class VariableLoader {
   channels: readonly VariableInfo[] | undefined;
   error: RasterLensError | undefined;
   readonly #reader: ReaderClient;
+  readonly #onChange: () => void;
   readonly #contents: LoadCache<SourceContents>;
   readonly #variables: LoadCache<VariableInfo>;
   #key: string | undefined;
@@ -38,6 +40,7 @@ export class VariableLoader {
 
   constructor(reader: ReaderClient, onChange: () => void) {
     this.#reader = reader;
+    this.#onChange = onChange;
     this.#contents = new LoadCache(1, onChange);
     this.#variables = new LoadCache(MAX_CACHED_VARIABLES, onChange);
   }
@@ -89,7 +92,9 @@ export class VariableLoader {
     const [key = "", spec] = [this.#key, { ...given, var: given.var ?? this.names[0] }];
     const name = this.#isFirstUnnamed && spec.var === this.names[0] ? undefined : spec.var;
     return this.#variables.get(JSON.stringify([name, spec.expr, spec.reduce]), (signal) =>
-      this.#reader.call("openVariable", signal, key, spec),
+      this.#reader
+        .call("openVariable", signal, key, spec)
+        .then((info) => connectLabels(info, this.#reader, this.#onChange)),
     );
   }
 
