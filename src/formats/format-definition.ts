@@ -1,4 +1,5 @@
 import type { RasterSet } from "../model/raster.js";
+import type { PagedFile } from "../store/paged-file.js";
 import type { OpenContext } from "./context.js";
 import type { Glimpse } from "./custom/types.js";
 import type { WriterEntry } from "./writing/format-writer.js";
@@ -33,8 +34,8 @@ export interface FormatDefinition {
   readonly preload?: { readonly pattern: RegExp; load(): Promise<unknown> };
   /** The writers that export to this format. Each loads its own code on first use. */
   readonly writers?: readonly WriterEntry[];
-  /** Returns whether a source may be in this format, from its name and first bytes. */
-  matches(source: Glimpse): boolean;
+  /** Returns whether a source may be in this format, from its name and first bytes. It may `peek` further into `file`. */
+  matches(source: Glimpse, file?: PagedFile): boolean;
   /** For a format that is a folder: returns whether a name is reason enough to try it before any bytes are read. */
   matchesName?(name: string): boolean;
   /** Loads the format's reader. It is called when the first source matches. */

@@ -5,6 +5,7 @@ import type { Dimension, Label } from "./dimension.js";
 import type { Encoding } from "./encoding.js";
 import { RasterLensError } from "./error.js";
 import type { Grid } from "./grid.js";
+import type { VersionHistory } from "./history.js";
 import type { Window } from "./selection.js";
 
 /** The decoded values of one tile, strip or chunk, in the order in which the format stores them. */
@@ -133,6 +134,8 @@ export interface RasterSet {
   readonly ancillaryNames?: readonly string[];
   /** Sentences that tell the user something about the source as a whole. */
   readonly notices?: readonly string[];
+  /** The version that is open, and the way to the others, if the source keeps a history. */
+  readonly history?: VersionHistory;
   /** Returns the size in bytes of a source that is a single file holding its own values. */
   fileSize?(signal?: AbortSignal): Promise<number | undefined>;
   /** Opens a variable. Without a name, it opens the array that the source points at, or else the first readable one. */
