@@ -37,7 +37,7 @@ const MAX_FIELDS = 10_000;
 const MAX_HEADER_SECTION_BYTES = 2 ** 24;
 /** The bytes of a bitmap or data section that say what it holds. */
 const BITMAP_HEADER_BYTES = 6;
-const GRIB1_DATA_HEADER_BYTES = 11;
+const GRIB1_DATA_HEADER_BYTES = 14;
 const GRIB2_SECTION_HEADER_BYTES = 5;
 /** The length of "7777". */
 const END_BYTES = 4;
@@ -64,7 +64,7 @@ function* walkGrib1(statedLength: number, withValues: boolean): Walk<GribMessage
   }
   function* readNext(length: number, wantedLength = length): Walk<GribSection> {
     if (length < BITMAP_HEADER_BYTES) throw new Error(`a GRIB section claims to have ${length} bytes`);
-    const section = yield* readSection(byteOffset, withValues ? length : wantedLength);
+    const section = yield* readSection(byteOffset, withValues ? length : Math.min(length, wantedLength));
     byteOffset += length;
     return section;
   }

@@ -45,6 +45,15 @@ const unpackPng: Unpack = async (_representation, packed, values) => {
   }
 };
 
+/** A field with a bitmap is usually an image of one row, so only the number of samples is checked. */
+const unpackJpeg2000: Unpack = async (_representation, packed, values) => {
+  const { decodeJpeg2000 } = await import("../../image/jpeg2000/decode-jpeg2000.js");
+  const [{ samples }] = decodeJpeg2000(packed, values.length).components;
+  if (samples.length !== values.length)
+    throw new Error(`it holds ${samples.length} values instead of ${values.length}`);
+  values.set(samples);
+};
+
 const hasNoBits = (representation: GribSection): boolean => representation.unsigned(20) === 0;
 const hasNoGroups = (representation: GribSection): boolean => representation.unsigned(32, 4) === 0;
 
@@ -74,11 +83,13 @@ const unpackByTemplate: Record<number, Unpack | undefined> = {
   2: withScaling(unpackComplex, hasNoGroups),
   3: withScaling(unpackDifferenced, hasNoGroups),
   4: (representation, packed, values) => unpackIeee(representation.unsigned(12), packed, values),
+  40: withScaling(unpackJpeg2000),
   41: withScaling(unpackPng),
   42: withScaling(unpackCcsds),
   61: unpackLogarithms,
   200: unpackRunLength,
-  // NCEP used this number before WMO adopted the template.
+  // NCEP used these two numbers before WMO adopted the templates.
+  40000: withScaling(unpackJpeg2000),
   40010: withScaling(unpackPng),
   50001: withScaling(unpackGrib2SecondOrder),
   50002: withScaling(unpackGrib2SecondOrder),

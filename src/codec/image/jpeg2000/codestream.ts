@@ -1,0 +1,163 @@
+// Parses the marker segments of a JPEG 2000 codestream (ITU-T T.800, Annex A).
+import { RasterLensError } from "../../../model/error.js";
+
+/** An area of a grid. It includes its first column and row, and stops before `x1` and `y1`. */
+export interface SampleArea {
+  readonly x0: number;
+  readonly y0: number;
+  readonly x1: number;
+  readonly y1: number;
+}
+
+/** The type of one component's samples. */
+export interface SampleDepth {
+  readonly bitDepth: number;
+  readonly isSigned: boolean;
+}
+
+/** The marker segments of a header that say how tiles are coded, by the key that {@link findSegment} makes. */
+export type CodingSegments = Map<string, Uint8Array>;
+
+/** One tile, whose parts may have been spread through the codestream. */
+export interface CodedTile {
+  readonly area: SampleArea;
+  /** The tile's own header, and then the main one. */
+  readonly headers: readonly CodingSegments[];
+  /** The packets in each of the tile's parts. */
+  readonly parts: Uint8Array[];
+}
+
+/** A codestream, split into its tiles. */
+export interface Codestream {
+  readonly area: SampleArea;
+  readonly components: readonly SampleDepth[];
+  readonly tiles: readonly CodedTile[];
+}
+
+const [SOC, SIZ, SOT, SOD] = [0xff4f, 0xff51, 0xff90, 0xff93];
+/** The segments that give the coding style and the quantization, for all components and for one. */
+const SEGMENT_MARKERS = { style: [0xff52, 0xff53], quantization: [0xff5c, 0xff5d] } as const;
+const unsupportedByMarker: Record<number, string | undefined> = {
+  [0xff50]: "capabilities beyond Part 1, such as high-throughput coding",
+  [0xff5e]: "a region of interest",
+  [0xff5f]: "changes of progression order",
+  [0xff60]: "packed packet headers",
+  [0xff61]: "packed packet headers",
+};
+/** With more components than this, the index of one takes two bytes. */
+const MAX_COMPONENTS = 256;
+const MAX_TILES = 65535;
+/** Coefficients are 32-bit integers, and the wavelet transform adds bits to those of the samples. */
+const MAX_BIT_DEPTH = 31;
+
+/** Creates the error for a valid feature that this decoder does not have. */
+export function createJpeg2000Error(feature: string): RasterLensError {
+  return new RasterLensError("unsupported", `A JPEG 2000 image with ${feature} cannot be read.`);
+}
+
+/** Reads a big-endian unsigned integer. */
+export function readUnsigned(bytes: Uint8Array, offset: number, length: number): number {
+  if (offset + length > bytes.length) throw new Error("its JPEG 2000 image ends too soon");
+  let value = 0;
+  for (let i = 0; i < length; i++) value = value * 256 + bytes[offset + i];
+  return value;
+}
+
+/** Returns the contents of the segment that applies to a component, or to the whole tile if none is given (A.6). */
+export function findSegment({ headers }: CodedTile, kind: keyof typeof SEGMENT_MARKERS, component?: number) {
+  const [forAll, forOne] = SEGMENT_MARKERS[kind];
+  for (const header of headers) {
+    const own = header.get(`${forOne}/${component}`);
+    const contents = own ?? header.get(`${forAll}`);
+    if (contents) return { contents, isForAll: !own };
+  }
+  throw new Error(`its JPEG 2000 image does not give its ${kind}`);
+}
+
+/** Returns the codestream in a JP2 file, which is a list of boxes (Annex I), or the bytes themselves if they are one. */
+function findCodestream(bytes: Uint8Array): Uint8Array {
+  let offset = 0;
+  while (readUnsigned(bytes, offset, 2) !== SOC) {
+    const shortLength = readUnsigned(bytes, offset, 4);
+    const [length, headerLength] = shortLength === 1 ? [readUnsigned(bytes, offset + 8, 8), 16] : [shortLength, 8];
+    const isCodestream = String.fromCharCode(...bytes.subarray(offset + 4, offset + 8)) === "jp2c";
+    if (!isCodestream && length < headerLength) throw new Error("it does not hold a JPEG 2000 image");
+    offset += isCodestream ? headerLength : length;
+  }
+  return bytes.subarray(offset);
+}
+
+/** Adds the segments from `offset` on to `header`, and returns the offset of `endMarker`. */
+function readHeader(bytes: Uint8Array, offset: number, endMarker: number, header: CodingSegments): number {
+  for (; ; offset += 2 + readUnsigned(bytes, offset + 2, 2)) {
+    const marker = readUnsigned(bytes, offset, 2);
+    if (marker === endMarker) return offset;
+    if (marker < 0xff00) throw new Error("a header of its JPEG 2000 image has an invalid marker");
+    const feature = unsupportedByMarker[marker];
+    if (feature) throw createJpeg2000Error(feature);
+    const contents = bytes.subarray(offset + 4, offset + 2 + readUnsigned(bytes, offset + 2, 2));
+    for (const [forAll, forOne] of Object.values(SEGMENT_MARKERS)) {
+      if (marker === forAll) header.set(`${marker}`, contents);
+      if (marker === forOne) header.set(`${marker}/${contents[0]}`, contents.subarray(1));
+    }
+  }
+}
+
+function readComponents(bytes: Uint8Array): SampleDepth[] {
+  const count = readUnsigned(bytes, 40, 2);
+  if (count === 0) throw new Error("its JPEG 2000 image has no components");
+  if (count > MAX_COMPONENTS) throw createJpeg2000Error(`over ${MAX_COMPONENTS} components`);
+  return Array.from({ length: count }, (_, component) => {
+    const depth = readUnsigned(bytes, 42 + 3 * component, 1);
+    const bitDepth = (depth & 0x7f) + 1;
+    if (bitDepth > MAX_BIT_DEPTH) throw createJpeg2000Error(`samples of ${bitDepth} bits`);
+    if (readUnsigned(bytes, 43 + 3 * component, 2) !== 0x0101) throw createJpeg2000Error("subsampled components");
+    return { bitDepth, isSigned: depth > 0x7f };
+  });
+}
+
+/** Reads the size of the image, and divides it into tiles (B.3). */
+function readTileAreas(bytes: Uint8Array): { area: SampleArea; tileAreas: SampleArea[] } {
+  const [x1, y1, x0, y0, tileWidth, tileHeight, tileX0, tileY0] = [8, 12, 16, 20, 24, 28, 32, 36].map((offset) =>
+    readUnsigned(bytes, offset, 4),
+  );
+  const across = Math.ceil((x1 - tileX0) / tileWidth);
+  const count = across * Math.ceil((y1 - tileY0) / tileHeight);
+  const isCovered = tileX0 <= x0 && x0 < tileX0 + tileWidth && tileY0 <= y0 && y0 < tileY0 + tileHeight;
+  if (x0 >= x1 || y0 >= y1 || !isCovered || count > MAX_TILES)
+    throw new Error("its JPEG 2000 image has an invalid size");
+  const tileAreas = Array.from({ length: count }, (_, tile) => {
+    const [left, top] = [tileX0 + (tile % across) * tileWidth, tileY0 + Math.floor(tile / across) * tileHeight];
+    return intersectAreas({ x0, y0, x1, y1 }, { x0: left, y0: top, x1: left + tileWidth, y1: top + tileHeight });
+  });
+  return { area: { x0, y0, x1, y1 }, tileAreas };
+}
+
+/** Returns the area that two areas share. If they share none, it ends where it starts or before. */
+export function intersectAreas(a: SampleArea, b: SampleArea): SampleArea {
+  return { x0: Math.max(a.x0, b.x0), y0: Math.max(a.y0, b.y0), x1: Math.min(a.x1, b.x1), y1: Math.min(a.y1, b.y1) };
+}
+
+/** Parses a codestream, or a JP2 file that holds one. */
+export function parseCodestream(file: Uint8Array): Codestream {
+  const bytes = findCodestream(file);
+  if (readUnsigned(bytes, 2, 2) !== SIZ) throw new Error("its JPEG 2000 image does not start with its size");
+  if (readUnsigned(bytes, 6, 2) & 0x8000) throw createJpeg2000Error("the extensions of Part 2");
+  const { area, tileAreas } = readTileAreas(bytes);
+  const components = readComponents(bytes);
+  const mainHeader: CodingSegments = new Map();
+  const tiles = tileAreas.map((area): CodedTile => ({ area, headers: [new Map(), mainHeader], parts: [] }));
+
+  let offset = readHeader(bytes, 2, SOT, mainHeader);
+  while (offset + 2 < bytes.length && readUnsigned(bytes, offset, 2) === SOT) {
+    const tile = tiles[readUnsigned(bytes, offset + 4, 2)];
+    // A length of 0 means that the part runs to the end of the codestream.
+    const end = offset + (readUnsigned(bytes, offset + 6, 4) || bytes.length - offset);
+    if (!tile || end > bytes.length) throw new Error("a tile of its JPEG 2000 image is out of bounds");
+    const part = bytes.subarray(offset, end);
+    tile.parts.push(part.subarray(readHeader(part, 0, SOD, tile.headers[0]) + 2));
+    offset = end;
+  }
+  if (tiles.some(({ parts }) => parts.length === 0)) throw new Error("a tile of its JPEG 2000 image is missing");
+  return { area, components, tiles };
+}
