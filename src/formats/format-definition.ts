@@ -25,11 +25,6 @@ export interface FormatDefinition {
   readonly extensions?: readonly string[];
   /** For a format that is a folder: the files, any one of which tells a scan of a drive that it has found one. */
   readonly markerFiles?: readonly string[];
-  /**
-   * For a format that is a folder: the files to request as a last resort, when no format has opened a source and the
-   * host says that the source itself is not a file. If any of them exists, this format is tried.
-   */
-  readonly probeFiles?: readonly string[];
   /** Code that is worth loading while the first request travels, for an address that matches the pattern. */
   readonly preload?: { readonly pattern: RegExp; load(): Promise<unknown> };
   /** The writers that export to this format. Each loads its own code on first use. */
@@ -38,6 +33,8 @@ export interface FormatDefinition {
   matches(source: Glimpse, file?: PagedFile): boolean;
   /** For a format that is a folder: returns whether a name is reason enough to try it before any bytes are read. */
   matchesName?(name: string): boolean;
+  /** For a format that is a folder, and that no one file marks: returns whether a folder on a drive is one. */
+  matchesFolder?(hasMember: (name: string) => boolean): boolean;
   /** Loads the format's reader. It is called when the first source matches. */
   load(): Promise<FormatOpener>;
 }

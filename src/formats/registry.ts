@@ -11,8 +11,8 @@ import { zarrFormat } from "./zarr/format.js";
 import { zipFormat } from "./zip/format.js";
 
 /**
- * The built-in formats, in the order in which they are tried. Zarr matches any source and costs requests to rule out,
- * so a format that is known by its first bytes goes before it.
+ * The built-in formats, in the order in which they are tried. Zarr and Icechunk match any source and cost requests to
+ * rule out, so a format that is known by its first bytes goes before them.
  * @internal
  */
 export const builtInFormats: readonly FormatDefinition[] = [
@@ -70,7 +70,9 @@ export function findFormatByExtension(extension: string): FormatDefinition | und
  * @internal
  */
 export function findFormatByMarker(hasFile: (name: string) => boolean): FormatDefinition | undefined {
-  return builtInFormats.find(({ markerFiles }) => markerFiles?.some((name) => hasFile(name)));
+  return builtInFormats.find(
+    (format) => format.markerFiles?.some((name) => hasFile(name)) ?? format.matchesFolder?.(hasFile),
+  );
 }
 
 /**

@@ -74,6 +74,7 @@ export function listReportFacts(report: VariableReport): [name: string, text: st
     ["x", "y"].map((role) => shape[dims.findIndex((dim) => dim.role === role)]).join(" × ");
   const facts: [string, string | false | undefined][] = [
     ["Format", format],
+    ["Snapshot", report.commit && `${report.commit.id}\n${report.commit.date}\n${report.commit.message}`],
     ["Type", dataType],
     ["Units", units],
     ["Scaling", (scale !== 1 || offset !== 0) && `× ${scale} ${offset < 0 ? "−" : "+"} ${Math.abs(offset)}`],

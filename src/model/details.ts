@@ -1,3 +1,5 @@
+import type { Commit } from "./history.js";
+
 /** A property of a file's layout that makes it slow to read over HTTP. */
 export interface Finding {
   /** Says what is wrong, in a sentence for the user. */
@@ -9,6 +11,8 @@ export interface Finding {
 /** What a format can report about a variable, beyond what is needed to read it. */
 export interface FormatDetails {
   readonly format: string;
+  /** The version that is open, if the source keeps a history. */
+  readonly commit?: Commit;
   /** The codecs, in the order in which the writer applied them. */
   readonly codecs: readonly string[];
   readonly attributes: readonly (readonly [name: string, text: string])[];

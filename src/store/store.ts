@@ -1,5 +1,6 @@
 import type { RasterLensError } from "../model/error.js";
 import { limitError } from "../model/limits.js";
+import type { FileVersion } from "./file-versions.js";
 
 /** A range of bytes in a file. */
 export interface ByteRange {
@@ -41,6 +42,8 @@ export interface Store {
    * is open has this method.
    */
   has?(key: string, signal?: AbortSignal): Promise<boolean>;
+  /** Returns what the first read of a range learnt about the source's own file. Later reads are of that version. */
+  getVersion?(): FileVersion | undefined;
   /** Returns the names in a folder, or at least those of its folders. It is undefined if they cannot be listed. */
   list?(key: string, signal?: AbortSignal): Promise<string[] | undefined>;
 }

@@ -172,7 +172,6 @@ test.each([
 test.each([
   ["Kerchunk references in Parquet", ".zmetadata", { metadata: { ".zgroup": { zarr_format: 2 } }, record_size: 10 }],
   ["a draft of Zarr v3", "zarr.json", { metadata_encoding: "json" }],
-  ["Icechunk", "repo", "ICE"],
 ])("%s is refused by name", (name, key, content) => {
   mkdirSync(join(made, name));
   writeFileSync(join(made, name, key), JSON.stringify(content));

@@ -1,16 +1,29 @@
-import { RasterLensError } from "../../model/error.js";
+import { codecRegistry } from "../../codec/registry.js";
+import { MAX_METADATA_BYTES } from "../../model/limits.js";
+import { Registry } from "../../model/registry.js";
 import type { FormatDefinition, FormatOpener } from "../format-definition.js";
 
-const refuse: FormatOpener = async ({ store }) => {
-  const message = `${store.name} is an Icechunk repository, which is not read. Export it as Zarr.`;
-  throw new RasterLensError("unsupported", message);
+/** Holds the one reader, so that a failure to load it is reported and retried as for any other format. */
+const readers = new Registry<string, typeof import("./open-icechunk.js")>("format");
+readers.add(["Icechunk"], { load: () => import("./open-icechunk.js") });
+
+/** Requests a repository's entry point while the code that reads it is on its way, which saves a round trip. */
+const openRepository: FormatOpener = async (context, signal) => {
+  // These are the entry points of versions 2 and 1 of the specification. They change with every commit, so they are
+  // asked for as a range, which bypasses the browser's cache.
+  const entries = ["repo", "refs/branch.main/ref.json"].map((key) =>
+    context.store.get(key, { offset: 0, length: MAX_METADATA_BYTES }, signal),
+  );
+  void Promise.allSettled([...entries, codecRegistry.load("zstd")]);
+  return (await readers.load("Icechunk")).openIcechunk(context, entries, signal);
 };
 
-/** An Icechunk repository. It is not read, but it is recognised, so that the user is not told that nothing is there. */
+/** An Icechunk repository, in version 1 or 2 of the specification. */
 export const icechunkFormat: FormatDefinition = {
   name: "Icechunk",
-  // The entry points of versions 2 and 1 of the specification.
-  probeFiles: ["repo", "refs/branch.main/ref.json"],
-  matches: () => false,
-  load: async () => refuse,
+  matchesFolder: (has) => has("snapshots") && has("manifests") && (has("repo") || has("refs")),
+  // A host may answer the address of a folder with anything, so no first bytes rule a repository out.
+  matches: () => true,
+  matchesName: (name) => /icechunk[^.]*$/i.test(name),
+  load: async () => openRepository,
 };

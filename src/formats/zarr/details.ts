@@ -41,7 +41,7 @@ function findLayoutProblems(
   node: ZarrNode,
   { dims, values, levelCount }: ArrayAsVariable,
   storeName: string,
-  hierarchy: ZarrHierarchy,
+  hierarchy: ZarrHierarchy | undefined,
 ): Finding[] {
   // If the source is the array itself, xarray must be given the group above it.
   const [, store = storeName, path = node.path] = (node.path ? undefined : /^(.*)\/([^/]+)\/?$/.exec(storeName)) ?? [];
@@ -56,7 +56,7 @@ function findLayoutProblems(
 
   const findings: Finding[] = [];
   // A zip or a file of references lists its own keys, so it gains nothing from consolidated metadata.
-  if (!hierarchy.root.isArray && !hierarchy.isConsolidated && !/\.(zip|json)(\/|$)/i.test(storeName)) {
+  if (hierarchy && !hierarchy.root.isArray && !hierarchy.isConsolidated && !/\.(zip|json)(\/|$)/i.test(storeName)) {
     const fault = "Its metadata is not consolidated, so opening it takes a listing and a request for each array.";
     findings.push({ fault, fix: toShellCommand(CONSOLIDATE, store) });
   }
@@ -78,12 +78,15 @@ function findLayoutProblems(
   return findings;
 }
 
-/** Returns a Zarr array's version, codecs and attributes, and what makes it slow to read from afar. */
+/**
+ * Returns a Zarr array's version, codecs and attributes, and what makes it slow to read from afar. An array in an
+ * Icechunk repository has no `hierarchy`.
+ */
 export function describeZarrArray(
   node: ZarrNode,
   variable: ArrayAsVariable,
   storeName: string,
-  hierarchy: ZarrHierarchy,
+  hierarchy?: ZarrHierarchy,
 ): StorageDetails {
   const { document } = node;
   const { _ARRAY_DIMENSIONS: _, ...attributes } = node.attributes;

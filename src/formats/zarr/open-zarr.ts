@@ -2,26 +2,33 @@ import { RasterLensError } from "../../model/error.js";
 import { DEFAULT_VARIABLE_NAME, type RasterSet } from "../../model/raster.js";
 import { percentDecode } from "../../store/address.js";
 import { getBaseName } from "../../store/store.js";
-import type { Container, ContainerNode } from "../cf/container.js";
+import type { Container, ContainerArray, ContainerNode } from "../cf/container.js";
 import { openContainer } from "../cf/open-container.js";
 import type { ReadContext } from "../context.js";
 import { ZarrArrayReader } from "./chunks/array-reader.js";
 import { parseElementType } from "./chunks/element-type.js";
+import type { MissingKeyGuard } from "./chunks/missing-keys.js";
 import { toEncodedArray } from "./metadata/encoding.js";
 import { ZarrHierarchy } from "./metadata/hierarchy.js";
 import { getZarrDimensionNames, getZarrShape, type ZarrNode } from "./metadata/nodes.js";
 
 /** Returns the name of the array or pyramid that an address points at, which is the last part of that address. */
-function getRootName(storeName: string): string {
+export function getRootName(storeName: string): string {
   const folderName = getBaseName(storeName.replace(/\/$/, ""));
   return percentDecode(folderName.replace(/\.zarr$/i, "")) || DEFAULT_VARIABLE_NAME;
 }
 
-function toContainerNode(context: ReadContext, hierarchy: ZarrHierarchy, node: ZarrNode): ContainerNode {
+/** Returns a Zarr group or array, whose chunks are in the context's store, as a node of a container. */
+export function toContainerNode(
+  context: ReadContext,
+  guard: MissingKeyGuard,
+  node: ZarrNode,
+  describe: ContainerArray["describe"],
+): ContainerNode {
   const { path, document, attributes } = node;
   if (!node.isArray) return { isArray: false, path, attributes };
   const type = parseElementType(document.data_type ?? document.dtype);
-  const createReader = (): ZarrArrayReader => new ZarrArrayReader(context, hierarchy.missingKeyGuard, node);
+  const createReader = (): ZarrArrayReader => new ZarrArrayReader(context, guard, node);
   // Text is not cached, so its reader is kept, along with any shard indexes that it has read.
   let textReader: ZarrArrayReader | undefined;
   const readStrings = async (signal?: AbortSignal): Promise<string[]> => {
@@ -37,8 +44,7 @@ function toContainerNode(context: ReadContext, hierarchy: ZarrHierarchy, node: Z
     ...toEncodedArray(node, type ?? {}),
     openValues: () => createReader().createBlockArray(),
     readStrings: type && !type.dataType ? readStrings : undefined,
-    describe: async (variable) =>
-      (await import("./details.js")).describeZarrArray(node, variable, context.store.name, hierarchy),
+    describe,
   };
 }
 
@@ -48,15 +54,19 @@ export async function openZarr(context: ReadContext, signal?: AbortSignal): Prom
   const hierarchy = await ZarrHierarchy.open(store, cache, signal);
   if (!hierarchy) return undefined;
   const { nodes, notices } = await hierarchy.listNodes(signal);
+  const convertNode = (node: ZarrNode): ContainerNode =>
+    toContainerNode(context, hierarchy.missingKeyGuard, node, async (variable) =>
+      (await import("./details.js")).describeZarrArray(node, variable, store.name, hierarchy),
+    );
   const container: Container = {
     name: store.name,
     description: "a Zarr store",
     rootName: getRootName(store.name),
-    nodes: nodes.map((node) => toContainerNode(context, hierarchy, node)),
+    nodes: nodes.map(convertNode),
     notices,
     async getNode(path, nodeSignal) {
       const node = await hierarchy.getNode(path, nodeSignal);
-      return node && toContainerNode(context, hierarchy, node);
+      return node && convertNode(node);
     },
     createUnlistedError() {
       const fault = `${store.name} is a Zarr group that does not list its arrays.`;

@@ -182,6 +182,8 @@ export function createHttpStore(base: URL, { headers, cache, queue, traffic, onB
 
     size: (signal) => queue.run(() => fetchSize(base, signal), signal),
 
+    getVersion: () => versions.get(toDisplayUrl(base)),
+
     async has(key, signal) {
       const limits = { whole: MAX_PROBE_BYTES, part: MAX_PROBE_BYTES };
       const reply = await queue.run(

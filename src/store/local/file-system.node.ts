@@ -1,14 +1,21 @@
+import type { BigIntStats } from "node:fs";
 import { open, readdir, stat } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Queue } from "../../array/queue.js";
 import { getErrorMessage, RasterLensError } from "../../model/error.js";
 import { MAX_BLOCK_BYTES } from "../../model/limits.js";
-import { FileVersions } from "../file-versions.js";
+import { type FileVersion, FileVersions } from "../file-versions.js";
 import { type ByteRange, type ByteSuffix, clampRange, fileTooLargeError, type Store } from "../store.js";
 
 /** Keeps the number of open files well under the limit of a process. */
 const openFiles = new Queue(64);
+
+/** The ETag is the one that Rust's object_store gives a local file, and so the one that Icechunk records for it. */
+function describeVersion({ ino, mtime, mtimeNs, size }: BigIntStats): FileVersion {
+  const etag = [ino, mtimeNs / 1000n, size].map((part) => part.toString(16)).join("-");
+  return { size: Number(size), etag, modified: mtime.toUTCString() };
+}
 
 /** Returns a store that reads a file or a folder on this machine. */
 export function createFileSystemStore(pathOrFileUrl: string): Store | undefined {
@@ -23,11 +30,12 @@ export function createFileSystemStore(pathOrFileUrl: string): Store | undefined 
     // Only regular files are opened, because opening a named pipe would wait for ever.
     const file = (await stat(path).catch(ignoreAbsence))?.isFile() ? await open(path).catch(ignoreAbsence) : undefined;
     try {
-      const status = await file?.stat();
-      if (range) versions.check(path, status && { size: status.size, etag: `${status.ino} ${status.mtimeMs}` });
+      const status = await file?.stat({ bigint: true });
+      if (range) versions.check(path, status && describeVersion(status));
       if (!file || !status) return undefined;
-      if (!range && status.size > limit) throw fileTooLargeError(path, limit);
-      const [start, end] = clampRange(range, status.size);
+      const size = Number(status.size);
+      if (!range && size > limit) throw fileTooLargeError(path, limit);
+      const [start, end] = clampRange(range, size);
       const bytes = new Uint8Array(end - start);
       const { bytesRead } = await file.read(bytes, 0, bytes.length, start).catch(throwReadError);
       return bytes.subarray(0, bytesRead);
@@ -41,6 +49,7 @@ export function createFileSystemStore(pathOrFileUrl: string): Store | undefined 
     get: (key, range, signal, limit = MAX_BLOCK_BYTES) =>
       openFiles.run(() => read(join(root, key), range, limit), signal),
     list: (key) => readdir(join(root, key)).catch(ignoreAbsence),
+    getVersion: () => versions.get(root),
     has: async (key) => (await stat(join(root, key)).catch(ignoreAbsence)) !== undefined,
   };
 }
