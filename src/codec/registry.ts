@@ -91,6 +91,7 @@ const builtInCodecs: BuiltInCodec[] = [
   ...(["crc32c", "crc32", "adler32", "fletcher32"] as const).map((zarr) => (
     { zarr, load: async () => (await import("./filters/checksum.js")).createChecksumDecoder(zarr) }
   )),
+  { id: "rasterlens.hdf5", load: async () => (await import("./filters/hdf5-filters.js")).decodeHdf5Filter },
   { id: "rasterlens.differencing", ...neverGrows, load: async () => (await import("./filters/predictor.js")).decodeDifferencing },
   { id: "rasterlens.float-predictor", ...neverGrows, load: async () => (await import("./filters/predictor.js")).decodeFloatPredictor },
   { id: "rasterlens.zarrita", ...changesType, load: async () => (await import("./filters/zarrita-codecs.js")).decodeArrayCodec },

@@ -5,7 +5,7 @@ import { isSpatial } from "../../model/dimension.js";
 import { describeBytes } from "../../model/limits.js";
 import type { ArrayAsVariable, ContainerArray, StorageDetails } from "../cf/container.js";
 import { getFilterName } from "./data/filters.js";
-import type { Hdf5Variable } from "./variable.js";
+import type { Hdf5Variable } from "./dimensions.js";
 
 const SMALL_CHUNK_BYTES = 16 * 2 ** 10;
 const MAX_SMALL_CHUNKS = 256;

@@ -3,6 +3,7 @@
 import { asList, asText } from "../../model/text/json.js";
 import { getBaseName, joinKey } from "../../store/store.js";
 import { UNDEFINED } from "./file/fields.js";
+import type { Hdf5File } from "./file/hdf5-file.js";
 import type { Hdf5Dataset } from "./objects/dataset.js";
 import type { Hdf5Node } from "./objects/hierarchy.js";
 
@@ -13,13 +14,21 @@ const DIMENSION_ONLY = "This is a netCDF dimension but not a netCDF variable";
 export type DatasetNode = Hdf5Node & { readonly dataset: Hdf5Dataset };
 
 /** A dimension that datasets may share. */
-export interface SharedDimension {
+interface SharedDimension {
   readonly name: string;
   /** The length. That of an unlimited dimension is that of the longest variable along it. */
   size: number;
   readonly isUnlimited: boolean;
   /** The path of the dimension scale, if it has one that holds values. */
   readonly coordinatePath?: string;
+}
+
+/** A dataset with its dimensions, in a file that the netCDF library may have written. */
+export interface Hdf5Variable {
+  readonly file: Hdf5File;
+  readonly node: DatasetNode;
+  readonly dimensions: readonly SharedDimension[];
+  readonly isNetcdf: boolean;
 }
 
 const isScale = ({ attributes, dataset }: DatasetNode): boolean =>

@@ -9,7 +9,7 @@ import { joinKey } from "../../store/store.js";
 import type { ContainerArray } from "../cf/container.js";
 import { DEFAULT_FILL_VALUES, findImplicitNodata, joinCharsAsText } from "../netcdf/conventions.js";
 import { type DatasetView, openDatasetValues } from "./data/dataset-values.js";
-import type { DatasetNode, SharedDimension } from "./dimensions.js";
+import type { Hdf5Variable } from "./dimensions.js";
 import { UNDEFINED } from "./file/fields.js";
 import { type Hdf5File, MetadataReader } from "./file/hdf5-file.js";
 import { decodeElements } from "./objects/attributes.js";
@@ -21,13 +21,8 @@ const SCALE_ATTRIBUTE = /^(CLASS|NAME)$/;
 /** What netCDF puts before the name of a variable that is named like a dimension but is not its coordinate. */
 const NON_COORDINATE_PREFIX = /(?<=^|\/)_nc4_non_coord_(?=[^/]+$)/;
 
-/** A dataset with its dimensions, in a file that the netCDF library may have written. */
-export interface Hdf5Variable {
-  readonly file: Hdf5File;
-  readonly node: DatasetNode;
-  readonly dimensions: readonly SharedDimension[];
-  readonly isNetcdf: boolean;
-}
+/** The labels of a coordinate in more chunks than this are read only as they are needed. */
+const MAX_EAGER_CHUNKS = 4;
 
 /** Returns the attributes that netCDF shows. */
 export function omitHiddenAttributes(attributes: JsonObject): JsonObject {
@@ -129,12 +124,15 @@ export function createHdf5Array(variable: Hdf5Variable): ContainerArray {
   // Each variable grows alone along an unlimited dimension, and netCDF pads those that are shorter than the longest.
   const isPadded = (axis: number): boolean =>
     dimensions[axis].isUnlimited && maxShape[axis] === UNDEFINED && layout.kind === "chunked";
+  const isAppended = shape.length === 1 && maxShape[0] === UNDEFINED && layout.kind === "chunked";
   const base: ArrayDescription = {
     isArray: true,
     path,
     shape: shape.map((size, axis) => (isPadded(axis) ? dimensions[axis].size : size)),
     dimensionNames: dimensions.map(({ name }) => name),
     attributes: omitHiddenAttributes(node.attributes),
+    // A coordinate that grows with its variables, a few values to a chunk, is spread through the whole file.
+    isScattered: isAppended && shape[0] > MAX_EAGER_CHUNKS * layout.chunkShape[0],
     describe: async (understood) => (await import("./details.js")).describeHdf5Variable(variable, base, understood),
   };
   if (type.kind === "number") return createNumberArray(variable, base, type, what);
