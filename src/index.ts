@@ -50,13 +50,19 @@ export interface OpenOptions extends BucketOptions {
    * PROJJSON or a PROJ string.
    */
   readonly crs?: string | number | object;
+  /**
+   * For a series of files: opens every file before the time dimension is made. By default, a long series that looks
+   * regular opens each file when it is first read, and the read fails if that file is missing or of another length.
+   */
+  readonly openAll?: boolean;
 }
 
 addCatalogFormat();
 addIndexDriver();
 
 /**
- * Opens a COG, a Zarr store, or a source in any other registered format. Only its metadata is read.
+ * Opens a COG, a Zarr store, a source in any other registered format, or many files as one time series. Only metadata
+ * is read.
  *
  * @example
  * ```js
@@ -65,7 +71,8 @@ addIndexDriver();
  * ```
  */
 export async function open(source: Source, { signal, ...options }: OpenOptions = {}): Promise<Dataset> {
-  const keys = typeof source === "string" || source instanceof URL ? splitFragment(String(source)).keys : {};
+  const first = Array.isArray(source) ? source[0] : source;
+  const keys = typeof first === "string" || first instanceof URL ? splitFragment(String(first)).keys : {};
   const crs = options.crs ?? keys.crs;
   const rasters = await openSource(source, { ...options, crs, ...libraryContext }, signal);
   return {

@@ -30,8 +30,15 @@ async function parseSuppliedCrs(given: SourceOptions["crs"]): Promise<CrsDefinit
   });
 }
 
-/** Finds the format of a source and opens it. Only its metadata is read. */
+/** Opens a source, which may be a series of files. Only its metadata is read. */
 export async function openSource(source: Source, options: SourceOptions, signal?: AbortSignal): Promise<RasterSet> {
+  const isPlainAddress = (typeof source === "string" || source instanceof URL) && !/\{|%7b/i.test(String(source));
+  if (isPlainAddress) return openOne(source, options, signal);
+  return (await import("./series/open-series.js")).openSeries(source, { options, openOne, signal });
+}
+
+/** Finds the format of one file or store and opens it. */
+export async function openOne(source: Source, options: SourceOptions, signal?: AbortSignal): Promise<RasterSet> {
   const given = typeof source === "string" || source instanceof URL ? String(source) : undefined;
   const { address, keys } = splitFragment(given ?? "");
   const inherited = {
@@ -93,7 +100,7 @@ async function detectAndOpen(
     for (const format of candidates) {
       let open: FormatOpener;
       try {
-        if (!format.matches({ name: store.name, head: head?.slice() })) continue;
+        if (!format.matches({ name: store.name, head: head?.slice() }, file)) continue;
         open = await formatRegistry.load(format.name);
       } catch (error) {
         // One broken format must not keep the others from the source.

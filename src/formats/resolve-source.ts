@@ -5,5 +5,8 @@ import { findMainPath, normalizeAddress } from "./source-paths.js";
  * Returns the store that holds a source's bytes, by the formats' rules for what a path stands for. It reads nothing.
  */
 export function resolveSource(source: Source, options: StoreOptions): ResolvedSource {
-  return locateSource(source, options, { normalizeAddress, findMainPath });
+  return locateSource(source, options, {
+    normalizeAddress,
+    findMainPath: (paths) => options.mainPath ?? findMainPath(paths),
+  });
 }

@@ -5,8 +5,11 @@ import { unwrapAddress } from "../store/address.js";
 import { findStoreRoot } from "./store-root.js";
 import { ZARR_METADATA_KEYS } from "./zarr/metadata-keys.js";
 
+/** The files that only describe another: indexes, overviews, world files, checksums, notes, and macOS's own files. */
+export const SIDECAR_NAME = /\.(idx|index|xml|aux|ovr|msk|tfw|tifw|wld|prj|dbf|md5|sha\d*|txt|md|DS_Store)$|(^|\/)\._/i;
+
 /** Which of several files given together is opened, best first. The last pattern takes a file of any other format. */
-const PREFERRED_NAMES = [/\.tiff?$/i, /\.zip$/i, /\.json$/i, /./];
+const PREFERRED_NAMES = [/\.tiff?$/i, /\.zip$/i, /\.json$/i, /\.(nc4?|h5|gri?b\d?)$/i, /./];
 
 /**
  * Returns an address without what people copy along with it: quotes, GDAL's prefixes, and the name of a Zarr store's
@@ -27,5 +30,6 @@ export function findMainPath(paths: readonly string[]): string {
   const byDepth = paths.toSorted((a, b) => a.split("/").length - b.split("/").length || a.localeCompare(b));
   const root = byDepth.map(findStoreRoot).find((path) => path !== undefined);
   if (root !== undefined) return root;
-  return PREFERRED_NAMES.map((pattern) => byDepth.find((path) => pattern.test(path))).find(Boolean) ?? "";
+  const data = byDepth.filter((path) => !SIDECAR_NAME.test(path));
+  return PREFERRED_NAMES.map((pattern) => data.find((path) => pattern.test(path))).find(Boolean) ?? byDepth[0] ?? "";
 }

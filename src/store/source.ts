@@ -20,7 +20,7 @@ import type { Traffic } from "./traffic.js";
 
 /**
  * What `open` can read: a URL, a path in Node, a `File`, the files of a folder, a folder's handle, the bytes of a file,
- * or a zarrita store.
+ * or a zarrita store. A list of sources, or an address with braces such as `sst.{2019..2021}.nc`, is one time series.
  */
 export type Source =
   | string
@@ -31,13 +31,19 @@ export type Source =
   | FileSystemDirectoryHandle
   | ArrayBuffer
   | Uint8Array
-  | ReadableStore;
+  | ReadableStore
+  | readonly Source[];
 
 /**
  * The shared resources and the settings that any store may need.
  * @internal
  */
-export interface StoreOptions extends HttpOptions, BucketOptions {}
+export interface StoreOptions extends HttpOptions, BucketOptions {
+  /** Which of some files that were given together to open, in place of the one that is most likely a raster. */
+  readonly mainPath?: string;
+  /** Whether a series opens all its files at the start, and predicts nothing. */
+  readonly openAll?: boolean;
+}
 
 /**
  * The store that holds a source's bytes, and the way to the files that the source refers to.
@@ -72,14 +78,17 @@ function createSuppliedStore(source: Exclude<Source, string | URL>, rules: PathR
   if (typeof source === "object" && source !== null) {
     if ("getFileHandle" in source) return withStoreErrors(createDirectoryStore(source));
     if ("get" in source) return withStoreErrors(adaptReadableStore(source as ReadableStore));
-    const files = Array.from(source);
+    const files = Array.from(source as ArrayLike<File>);
     if (files[0] instanceof Blob)
       return createFilesStore(
         new Map(files.map((file) => [file.webkitRelativePath || file.name, file])),
         rules.findMainPath,
       );
   }
-  throw new RasterLensError("bad-url", "The source must be a URL, a path, a File, a folder, bytes or a store.");
+  throw new RasterLensError(
+    "bad-url",
+    "The source must be a URL, a path, a File, a folder, bytes, a store or a list of those.",
+  );
 }
 
 interface LocatedStore {

@@ -1,5 +1,5 @@
 import type { SourceOptions } from "../../formats/context.js";
-import { openSource } from "../../formats/open-source.js";
+import { openOne } from "../../formats/open-source.js";
 import { resolveSource } from "../../formats/resolve-source.js";
 import { RasterLensError } from "../../model/error.js";
 import { MAX_REFERENCES_BYTES } from "../../model/limits.js";
@@ -122,7 +122,7 @@ export class LinkResolver {
     const [address, options] = this.#authorize(resolveHref(href, this.root));
     const optionsForAsset = { ...options, crs: splitFragment(href).keys.crs ?? options.crs };
     assetOptions.add(optionsForAsset);
-    return openSource(address, optionsForAsset, signal);
+    return openOne(address, optionsForAsset, signal);
   }
 
   #findProvidedStore(address: string): Store | undefined {
