@@ -9,7 +9,7 @@ export interface Command {
    * The text for `--help`. Its first line is the usage and its second a summary, and the general help shows those two.
    */
   readonly help: string;
-  /** The names of its arguments, all of which are required. */
+  /** The names of its arguments, all of which are required. SRC may be given several times, for a series of files. */
   readonly positionals: readonly string[];
   readonly options: ParseArgsConfig["options"];
   run(positionals: readonly string[], flags: Flags): Promise<void>;

@@ -74,7 +74,8 @@ async function main([name, ...args]: string[]): Promise<void> {
   } catch (error) {
     throw usageError(`${getErrorMessage(error).split(". ")[0]}.`);
   }
-  if (parsed.positionals.length !== command.positionals.length)
+  const surplus = parsed.positionals.length - command.positionals.length;
+  if (surplus < 0 || (surplus > 0 && command.positionals[0] !== "SRC"))
     throw usageError(`Give ${command.positionals.join(" and ")}.`);
   await command.run(parsed.positionals, parsed.values);
 }

@@ -15,7 +15,7 @@ const pointCommand: Command = {
   help: `rasterlens point SRC --at LON,LAT [--var NAME] [--expr E] [--json]
 Prints the physical values at a place: a time series, a depth profile or a spectrum.
 
-  SRC               A path, or an https://, s3://, gs:// or az:// address
+  SRC               A path, or an https://, s3://, gs:// or az:// address. Several are one time series
   --at LON,LAT      WGS 84 degrees, longitude first. May be repeated
 ${sharedHelp}
 
@@ -25,14 +25,14 @@ There is a row for each place and slice: lon, lat, the slice's labels, and the v
   rasterlens point ocean.tif --at -30,45 --sel time=0`,
   positionals: ["SRC"],
   options: { at: { type: "string", multiple: true }, ...sharedOptions },
-  run: async ([source], flags) => (await import("./run-analysis.js")).runPoint(source, flags),
+  run: async (sources, flags) => (await import("./run-analysis.js")).runPoint(sources, flags),
 };
 
 const statsCommand: Command = {
   help: `rasterlens stats SRC [--var NAME] [--zones FILE] [--expr E] [--json]
 Prints statistics for each zone and slice.
 
-  SRC               A path, or an https://, s3://, gs:// or az:// address
+  SRC               A path, or an https://, s3://, gs:// or az:// address. Several are one time series
   --zones FILE      GeoJSON polygons, or - for standard input. By default, all of the data is one zone
   --name-by KEY     The property that names a zone. By default its name, else its id, else its index
   --percentiles P   Add percentiles, such as 5,50,95. They are exact, which may take more than one reading
@@ -55,7 +55,7 @@ area. area is in square metres. Cells with no data are left out.
     level: { type: "string" },
     ...sharedOptions,
   },
-  run: async ([source], flags) => (await import("./run-analysis.js")).runStats(source, flags),
+  run: async (sources, flags) => (await import("./run-analysis.js")).runStats(sources, flags),
 };
 
 /** The `point` and `stats` commands. Their code is in run-analysis.ts, which loads on first use. */

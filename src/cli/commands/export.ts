@@ -1,7 +1,7 @@
 import type { ExportOptions } from "../../formats/writing/options.js";
 import type { Command } from "../command.js";
 import { consentFlags, parseNumbersFlag, sourceFlags, variableFlags } from "../flags/common.js";
-import { checkOutputIsNotSource, exportToPath, outputFlags, parseExportFlags } from "../flags/export-output.js";
+import { checkOutputIsNotInSeries, exportToPath, outputFlags, parseExportFlags } from "../flags/export-output.js";
 import { openVariableFromFlags } from "../flags/open-variable.js";
 
 /** An export reads most blocks once, so the cache need only hold those that neighbouring batches share. */
@@ -12,7 +12,7 @@ const exportCommand: Command = {
 Writes an area and a range of slices as a COG, a multidimensional COG or a Zarr store.
 
 The cells are the source's own: nothing is reprojected. Values, no data, scale, the coordinate system
-and dates are kept. OUT appears only once it is whole.
+and dates are kept. OUT appears only once it is whole. Several SRC are one time series.
 
 What to export:
 ${variableFlags.help}
@@ -38,14 +38,15 @@ Examples:
     ...outputFlags.options,
     ...consentFlags.options,
   },
-  async run([source, out], flags) {
+  async run(positionals, flags) {
+    const [sources, out] = [positionals.slice(0, -1), positionals[positionals.length - 1]];
     const box = typeof flags.bbox === "string" ? parseNumbersFlag("bbox", "W,S,E,N", flags.bbox) : undefined;
     const [level] = typeof flags.level === "string" ? parseNumbersFlag("level", "N", flags.level) : [];
     const choices = { bbox: box as ExportOptions["bbox"], level };
     // This checks the output flags before the source is opened, which may be slow.
     (await import("../../export/plan-export.js")).chooseExportFormat(parseExportFlags(out, flags, choices), out);
-    if (flags.overwrite) await checkOutputIsNotSource(source, out);
-    await exportToPath(await openVariableFromFlags(source, flags, { cacheBytes: CACHE_BYTES }), out, flags, choices);
+    if (flags.overwrite) await checkOutputIsNotInSeries(sources, out);
+    await exportToPath(await openVariableFromFlags(sources, flags, { cacheBytes: CACHE_BYTES }), out, flags, choices);
   },
 };
 

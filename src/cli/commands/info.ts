@@ -1,13 +1,9 @@
-import { Queue } from "../../array/queue.js";
-import { decodeBlock } from "../../codec/decode.js";
-import { openSource } from "../../formats/open-source.js";
 import { createReport, describeOptimisation, listReportFacts, type VariableReport } from "../../formats/report.js";
 import { reportAsCorrupt } from "../../model/error.js";
-import { CACHE_BYTES, CONCURRENT_REQUESTS } from "../../model/limits.js";
 import { splitFragment } from "../../store/address.js";
-import { Cache } from "../../store/cache.js";
 import { type Command, toPrintable } from "../command.js";
-import { parseHeaderFlags, sourceFlags } from "../flags/common.js";
+import { sourceFlags } from "../flags/common.js";
+import { openSourceFromFlags } from "../flags/open-variable.js";
 
 function formatTable(rows: readonly (readonly [string, string])[], indent = ""): string {
   const width = Math.min(32, Math.max(...rows.map(([name]) => name.length)));
@@ -46,7 +42,7 @@ export const infoCommand: Command = {
   help: `rasterlens info SRC [--var NAME] [--json]
 Describes a variable, and says how cloud-optimised it is.
 
-  SRC               A path, or an https://, s3://, gs:// or az:// address
+  SRC               A path, or an https://, s3://, gs:// or az:// address. Several are one time series
   --var NAME        The variable. By default, the first
   --json            Print JSON
 ${sourceFlags.help}`,
@@ -57,16 +53,10 @@ ${sourceFlags.help}`,
     ...sourceFlags.options,
   },
 
-  async run([source], flags) {
-    const { keys } = splitFragment(source);
-    const headers = parseHeaderFlags(flags);
-    const shared = { cache: new Cache(CACHE_BYTES), queue: new Queue(CONCURRENT_REQUESTS), decode: decodeBlock };
-    const rasters = await openSource(source, {
-      ...shared,
-      headers,
-      crs: (flags.crs as string | undefined) ?? keys.crs,
-    });
-    const variableReport = await reportAsCorrupt(source, async () =>
+  async run(sources, flags) {
+    const { address, keys } = splitFragment(sources[0]);
+    const rasters = await openSourceFromFlags(sources, flags);
+    const variableReport = await reportAsCorrupt(address, async () =>
       createReport(await rasters.openRaster((flags.var as string | undefined) ?? keys.var)),
     );
     const report = { ...variableReport, notices: [...(rasters.notices ?? []), ...variableReport.notices] };

@@ -41,12 +41,12 @@ async function printTable({ raster, notices, listReads, computeRows }: TableRequ
 }
 
 /** Runs `rasterlens point`. */
-export async function runPoint(source: string, flags: Flags): Promise<void> {
+export async function runPoint(sources: readonly string[], flags: Flags): Promise<void> {
   const lonLats = ((flags.at ?? []) as string[]).map(
     (text) => parseNumbersFlag("at", "LON,LAT", text) as unknown as Point,
   );
   if (lonLats.length === 0) throw new UsageError("Give a place, as in --at -30,45.");
-  const variable = await openVariableFromFlags(source, flags);
+  const variable = await openVariableFromFlags(sources, flags);
   const raster = getRaster(variable);
   const plan = planSeries(raster, lonLats, variable.selection);
   if (plan.cells.every((cell) => !cell)) throw new RasterLensError("bad-selection", plan.notices[0]);
@@ -71,7 +71,7 @@ async function readZonesFile(path: string, nameProperty: string | undefined): Pr
 }
 
 /** Runs `rasterlens stats`. */
-export async function runStats(source: string, flags: Flags): Promise<void> {
+export async function runStats(sources: readonly string[], flags: Flags): Promise<void> {
   const {
     level = "0",
     percentiles,
@@ -91,7 +91,7 @@ export async function runStats(source: string, flags: Flags): Promise<void> {
     classes: flags.classes === true,
   });
   const zones = path === undefined ? undefined : await readZonesFile(path, nameProperty);
-  const variable = await openVariableFromFlags(source, flags);
+  const variable = await openVariableFromFlags(sources, flags);
   const raster = getRaster(variable);
   const plan = await planZones(raster, { zones, selection: variable.selection, level: Number(level) });
   await printTable(

@@ -94,6 +94,21 @@ export async function exportToPath(
 }
 
 /**
+ * Throws if `out` is one of the files of a series. It also throws if `out` is named like them, since a shell has then
+ * most likely put it last in a list such as `day*.tif`, and the real OUT was forgotten.
+ */
+export async function checkOutputIsNotInSeries(sources: readonly string[], out: string): Promise<void> {
+  const [{ expandPattern }, { differOnlyInNumbers }] = await Promise.all([
+    import("../../formats/series/braces.js"),
+    import("../../formats/series/name-labels.js"),
+  ]);
+  for (const source of sources.flatMap((one) => [one, ...(expandPattern(one) ?? [])]))
+    await checkOutputIsNotSource(source, out);
+  if (sources.length > 1 && differOnlyInNumbers([...sources, out]))
+    throw new UsageError(`${out} is named like the sources, so it is not overwritten. Give OUT after them.`);
+}
+
+/**
  * Throws if `out` is the source or contains it. Overwriting it would lose whatever part of the source is not exported.
  */
 export async function checkOutputIsNotSource(source: string, out: string): Promise<void> {

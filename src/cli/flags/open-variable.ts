@@ -23,11 +23,19 @@ interface OpenVariableOptions {
   readonly signal?: AbortSignal;
 }
 
-/** Opens a path or an address with `--crs` and `--header`. */
-function openSourceFromFlags(source: string, flags: Flags, options: OpenVariableOptions = {}): Promise<RasterSet> {
+/**
+ * Opens a path or an address, or several as one series, with `--crs` and `--header`. A command has no first view to
+ * hurry for and cannot try again, so it opens every file of a series at the start.
+ */
+export function openSourceFromFlags(
+  sources: readonly string[],
+  flags: Flags,
+  options: OpenVariableOptions = {},
+): Promise<RasterSet> {
   const cache = new Cache(options.cacheBytes ?? CACHE_BYTES, true);
-  const crs = (flags.crs as string | undefined) ?? splitFragment(source).keys.crs;
-  return openSource(source, { ...libraryContext, cache, headers: parseHeaderFlags(flags), crs }, options.signal);
+  const crs = (flags.crs as string | undefined) ?? splitFragment(sources[0]).keys.crs;
+  const settings = { ...libraryContext, cache, headers: parseHeaderFlags(flags), crs, openAll: true };
+  return openSource(sources.length === 1 ? sources[0] : sources, settings, options.signal);
 }
 
 /**
@@ -35,12 +43,12 @@ function openSourceFromFlags(source: string, flags: Flags, options: OpenVariable
  * not given. The variable's `selection` combines the fragment's slice with `--sel`.
  */
 export async function openVariableFromFlags(
-  source: string | Pick<RasterSet, "names" | "openRaster">,
+  source: readonly string[] | Pick<RasterSet, "names" | "openRaster">,
   flags: Flags,
   options: OpenVariableOptions = {},
 ): Promise<Variable> {
-  const rasters = typeof source === "string" ? await openSourceFromFlags(source, flags, options) : source;
-  const fragment = typeof source === "string" ? splitFragment(source).keys : {};
+  const rasters = "openRaster" in source ? source : await openSourceFromFlags(source, flags, options);
+  const fragment = "openRaster" in source ? {} : splitFragment(source[0]).keys;
   // The fragment is ignored if it names another variable than `--var` does.
   const keys = flags.var === undefined || flags.var === (fragment.var ?? flags.var) ? fragment : {};
   const { reduce, ...spec }: VariableSpec = Object.fromEntries(
