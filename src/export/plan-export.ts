@@ -33,8 +33,10 @@ export function chooseExportFormat({ format, shards }: ExportOptions, targetName
   const unzippedName = fileName.replace(/\.zip$/, "").replace(/\.tiff$/, ".tif");
   const byExtension = entries.find(({ extension }) => unzippedName.endsWith(extension.toLowerCase()));
   const implied = byExtension?.name ?? (fileName.endsWith(".zip") ? "zarr2" : undefined);
-  if (!implied)
-    throw createOptionError(`Choose a format (${names.join(", ")}), or a name that ends in .tif, .zarr or .zip.`);
+  if (!implied) {
+    const endings = [...new Set(entries.map(({ extension }) => extension))].join(", ");
+    throw createOptionError(`Choose a format (${names.join(", ")}), or a name that ends in ${endings} or .zip.`);
+  }
   // Only Zarr v3 has shards.
   return implied === "zarr2" && shards !== undefined ? "zarr3" : implied;
 }

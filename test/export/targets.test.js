@@ -148,7 +148,10 @@ test("a name from a file cannot lead out of the store", async () => {
 
 test.each([
   ["a.png", {}, /Choose a format/],
-  ["a.tif", { format: "netcdf" }, /"netcdf" is not a format.*zarr3/],
+  ["a.tif", { format: "grib" }, /"grib" is not a format.*zarr3/],
+  ["a.nc", { codec: "zstd" }, /NetCDF file has no compression/],
+  ["a.nc", { chunks: 256 }, /NetCDF file has no chunks/],
+  ["a.nc", { pyramid: true }, /NetCDF file has no pyramid/],
   ["a.tif", { codec: "blosc" }, /not a codec for a TIFF/],
   ["a.tif", { chunks: 100 }, /multiples of 16/],
   ["a.tif", { shards: 512 }, /no shards/],

@@ -2,10 +2,11 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { requireSystem } from "../../scripts/system-packages.mjs";
 import { compareNotices, differences, exportCase, FORMATS, fixtureCases } from "../support/export-cases.js";
 import { scratchFolder } from "../support/fixtures.js";
 import { zarritaArray } from "../support/plain-zarrita.js";
-import { python } from "./python.js";
+import { PYTHON, python } from "./python.js";
 
 const folder = scratchFolder();
 const all = fixtureCases("tiffs", "bands", "zarr2", "zarr3", "grids", "containers");
@@ -26,6 +27,7 @@ test("an export has a notice exactly where the documented rules give one", () =>
 });
 
 describe("GDAL, its COG validator and xarray", () => {
+  requireSystem(`${PYTHON} -c "import netCDF4"`, "python3-netcdf4");
   const jobs = written.filter(({ format }) => format !== "zarr3");
   const requests = jobs.map(({ path, format, expected: { points } }) => ({ path, format, points }));
   writeFileSync(join(folder, "jobs.json"), JSON.stringify(requests));

@@ -15,6 +15,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "scripts/generate")
 import proj_without_grids  # noqa: F401  (first: it points PROJ at a folder with no grid files)
 
 import cftime
+import netCDF4
 import numpy as np
 import xarray as xr
 import zarr
@@ -105,8 +106,29 @@ def curvilinear_cell(array: xr.DataArray, point: dict) -> tuple[int, int] | None
     return np.unravel_index(np.nanargmin(steps), lon.shape)[::-1] if np.nanmin(steps) <= 0.5 else None
 
 
-def read_zarr(job: dict) -> dict:
-    dataset = xr.open_zarr(job["path"], consolidated=True, chunks=None, use_cftime=True, decode_timedelta=False)
+def open_with_gdal(job: dict, array: xr.DataArray) -> tuple:
+    """Returns the variable as a classic GDAL dataset and its coordinate system, or None for a file that GDAL cannot open."""
+    if job["format"] == "netcdf":
+        if Path(job["path"]).read_bytes().startswith(b"CDF\x05"):
+            return None, None
+        classic = gdal.Open(f'NETCDF:"{job["path"]}":{array.name}')
+        return classic, classic.GetSpatialRef()
+    # In Zarr, GDAL sees the coordinate system in _CRS.
+    cube = gdal.OpenEx(job["path"], gdal.OF_MULTIDIM_RASTER).GetRootGroup().OpenMDArray(array.name)
+    return cube.AsClassicDataset(array.ndim - 1, array.ndim - 2), cube.GetSpatialRef()
+
+
+def read_stored(job: dict, name: str) -> np.ndarray:
+    if job["format"] != "netcdf":
+        return zarr.open(job["path"], mode="r")[name][...]
+    with netCDF4.Dataset(job["path"]) as file:
+        file.set_auto_maskandscale(False)
+        return file[name][...]
+
+
+def read_cube(job: dict) -> dict:
+    options = {"engine": "netcdf4"} if job["format"] == "netcdf" else {"engine": "zarr", "consolidated": True}
+    dataset = xr.open_dataset(job["path"], use_cftime=True, decode_timedelta=False, **options)
     [array] = dataset.data_vars.values()
     y, x = array.dims[-2:]
     mapping = dataset[array.attrs["grid_mapping"]].attrs if "grid_mapping" in array.attrs else {}
@@ -128,23 +150,22 @@ def read_zarr(job: dict) -> dict:
         values = [values_at(find_cell(point, CRS.from_cf(mapping)) for point in points)]
     else:
         values = [values_at(curvilinear_cell(array, point) for point in points)]
-    # GDAL sees the coordinate system in _CRS. It is asked for the values too, where they are on an even grid.
-    cube = gdal.OpenEx(job["path"], gdal.OF_MULTIDIM_RASTER).GetRootGroup().OpenMDArray(array.name)
-    classic = cube.AsClassicDataset(array.ndim - 1, array.ndim - 2)
-    if mapping and points and classic.GetGeoTransform(can_return_null=True):
-        crs = CRS(cube.GetSpatialRef().ExportToWkt(["FORMAT=WKT2_2019"]))
+    # GDAL is asked for the values too, where they are on an even grid.
+    classic, srs = open_with_gdal(job, array)
+    if mapping and points and classic and classic.GetGeoTransform(can_return_null=True):
+        crs = CRS(srs.ExportToWkt(["FORMAT=WKT2_2019"]))
         to_cell = by_transform(classic.GetGeoTransform())
         cells = [cell_in(to_cell, crs, point, classic.RasterXSize, classic.RasterYSize) for point in points]
         bands = [classic.GetRasterBand(band + 1) for band in range(classic.RasterCount)]
         values.append([plain([physical(band, *cell) for band in bands]) for cell in cells])
     dates = {name: [iso(date) for date in dataset[name].values]
              for name in array.dims if "since" in dataset[name].encoding.get("units", "")}
-    return {"faults": [], "values": values, "stored": describe_stored(zarr.open(job["path"], mode="r")[array.name][...]), "dates": dates}
+    return {"faults": [], "values": values, "stored": describe_stored(read_stored(job, array.name)), "dates": dates}
 
 
 def attempt(job: dict) -> dict:
     try:
-        return (read_zarr if job["format"].startswith("zarr") else read_tiff)(job)
+        return (read_tiff if job["format"].endswith("cog") else read_cube)(job)
     except Exception as error:  # Each is reported by its own test.
         return {"faults": [repr(error)], "values": []}
 

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { exportVariable, open } from "../../dist/lib/index.js";
 import { casesIn, FIXTURES } from "./fixtures.js";
 
-export const EXTENSIONS = { cog: "tif", "multidim-cog": "tif", zarr2: "zarr", zarr3: "zarr" };
+export const EXTENSIONS = { cog: "tif", "multidim-cog": "tif", zarr2: "zarr", zarr3: "zarr", netcdf: "nc" };
 export const FORMATS = Object.keys(EXTENSIONS);
 
 /** The properties of fixtures for which docs/reference/export.md has a rule, as the scripts in scripts/generate/fixtures made them. */
@@ -72,9 +72,10 @@ async function readSourceSlices(variable, { title, sha256, dims, levels: [{ shap
  */
 export async function predictExport(fixture, format) {
   const traits = SOURCE_TRAITS[fixture.path] ?? {};
-  const isZarr = format.startsWith("zarr");
-  if (isZarr && traits.hasControlPoints) return { refusal: /ground control points/ };
-  if (!isZarr && traits.irregularGrid) return { refusal: traits.irregularGrid };
+  const isTiff = EXTENSIONS[format] === "tif";
+  if (!isTiff && traits.hasControlPoints) return { refusal: /ground control points/ };
+  if (isTiff && traits.irregularGrid) return { refusal: traits.irregularGrid };
+  if (format === "netcdf" && traits.isRotated) return { refusal: /rotated grid/ };
 
   const variable = await openFixture(fixture);
   let slices = await readSourceSlices(variable, fixture);
@@ -91,9 +92,13 @@ export async function predictExport(fixture, format) {
     slices = mapCells((value, { row, column }) => (traits.mask.isMasked(row, column) ? traits.mask.nodata : value));
     notices.push(new RegExp(`masked cells hold the no-data value ${traits.mask.nodata}`));
   }
-  if (traits.hasColorBands && isZarr) notices.push(/no palettes or colour bands/);
-  if (traits.isRotated && isZarr) notices.push(/The grid is rotated/);
-  if (traits.hasAscendingRows && !isZarr) slices = slices.map((rows) => rows.toReversed());
+  if (traits.hasColorBands && !isTiff) notices.push(/no palettes or colour bands/);
+  if (traits.isRotated && !isTiff) notices.push(/The grid is rotated/);
+  if (format === "netcdf" && !traits.toPhysical) {
+    if (variable.dataType.endsWith("int64")) notices.push(/The file is CDF-5/);
+    else if (variable.dataType.startsWith("uint") || traits.isUnsigned) notices.push(/Classic NetCDF has no uint/);
+  }
+  if (traits.hasAscendingRows && isTiff) slices = slices.map((rows) => rows.toReversed());
   return { slices, notices, sourceNotices: [...variable.notices] };
 }
 

@@ -1,3 +1,4 @@
+import { chooseRunShape } from "../../array/run-shape.js";
 import { computeOffset, computeStrides, product } from "../../array/shape.js";
 import { type CodecStep, decodeBlock } from "../../codec/decode.js";
 import { bytesPerValue, type DataType, type Stored, type TypedArray } from "../../model/data-type.js";
@@ -41,16 +42,6 @@ export interface ContiguousLayout {
   readonly codecs: readonly CodecStep[];
   /** The size of a value in the file, if the codecs change it, as they do for float16. */
   readonly storedValueBytes?: number;
-}
-
-/** Returns the largest block shape of at most `maxValues` whose values follow one another in C order. */
-function chooseRunShape(shape: readonly number[], maxValues: number): number[] {
-  return computeStrides(shape).map((stride, axis) => {
-    const size = Math.max(1, shape[axis]);
-    const maxSize = Math.max(1, Math.floor(maxValues / Math.max(1, stride)));
-    // The blocks are made equally long, so that the last is not a sliver.
-    return Math.ceil(size / Math.ceil(size / maxSize));
-  });
 }
 
 /**

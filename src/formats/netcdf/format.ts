@@ -8,4 +8,7 @@ export const netcdfFormat: FormatDefinition = {
   extensions: ["nc", "nc3", "cdf"],
   matches: ({ head }) => hasSignature(head, ["CDF\x01", "CDF\x02", "CDF\x05"]),
   load: async () => (await import("./open-netcdf.js")).openNetcdf,
+  writers: [
+    { name: "netcdf", extension: ".nc", load: async () => (await import("./writer/netcdf-writer.js")).netcdfWriter },
+  ],
 };

@@ -26,8 +26,8 @@ export type CodecName = "deflate" | "gzip" | "zstd" | "blosc" | "none";
 /** The options of `exportVariable`. */
 export interface ExportOptions {
   /**
-   * The format to write: `cog`, `multidim-cog`, `zarr2`, `zarr3`, or the name of a registered writer. By default it
-   * follows from the ending of the target's name.
+   * The format to write: `cog`, `multidim-cog`, `zarr2`, `zarr3`, `netcdf`, or the name of a registered writer. By
+   * default it follows from the ending of the target's name.
    */
   readonly format?: string;
   /**
@@ -46,7 +46,7 @@ export interface ExportOptions {
   readonly name?: string;
   /** Writes physical values of this type, with NaN for no data, instead of the stored values. */
   readonly dataType?: "float32" | "float64";
-  /** The compression of tiles or chunks. The default is `deflate`. */
+  /** The compression of tiles or chunks. The default is `deflate`. NetCDF is written with none. */
   readonly codec?: CodecName;
   /** The shape of Zarr's chunks or of a TIFF's tiles. In the output, y and x are the last two dimensions. */
   readonly chunks?: Sizes;

@@ -1,7 +1,4 @@
 // Streams a cube and its overviews to a writer, block by block, in bounded memory.
-import { computeBlockBytes } from "../../../array/blocks.js";
-import { splitByBlocks } from "../../../array/blockwise/windows.js";
-import { mapInOrder } from "../../../array/concurrency.js";
 import { product } from "../../../array/shape.js";
 import type { Window } from "../../../model/selection.js";
 import type { Cube, CubeBatch } from "../cube.js";
@@ -10,20 +7,9 @@ import type { ExportOptions } from "../options.js";
 import { countBlocksPerAxis, forEachOutputBlock } from "../output-blocks.js";
 import type { Subset } from "../subset.js";
 import type { TempFile } from "../temp-file.js";
-import {
-  addDownsampleMargin,
-  downsampleBatch,
-  downsampleShape,
-  downsampleWindow,
-  type OverviewResampling,
-} from "./downsample.js";
+import { chooseBatchShape, readBatches } from "./batches.js";
+import { downsampleBatch, downsampleShape, downsampleWindow, type OverviewResampling } from "./downsample.js";
 import { createTempCube } from "./temp-cube.js";
-
-/** A batch of this size spans enough source blocks for their byte ranges to merge into few requests. */
-const MIN_BATCH_BYTES = 4 * 2 ** 20;
-const MAX_BATCH_BYTES = 32 * 2 ** 20;
-/** One batch is written while the next is read. */
-const BATCHES_IN_MEMORY = 2;
 
 /** The resolution levels of an export, and the blocks into which they are cut. */
 export interface PyramidLayout {
@@ -57,44 +43,6 @@ export function planPyramid(
   // An average is summed in doubles, which cannot hold every 64-bit integer.
   const method = cube.dataType.endsWith("int64") ? "nearest" : (options.resampling ?? defaultMethod);
   return { blockShape, levelShapes, resampling: { method, nodata } };
-}
-
-/**
- * A batch is a multiple of `step`. As far as memory allows it covers whole source blocks, so that each is read once.
- */
-function chooseBatchShape({ shape, blockShape, dataType }: Cube, step: readonly number[]): number[] {
-  const maxSteps = countBlocksPerAxis(shape, step);
-  const steps = countBlocksPerAxis(blockShape, step).map((count, axis) => Math.min(count, maxSteps[axis]));
-  const getShape = (): number[] => steps.map((count, axis) => count * step[axis]);
-  const getBytes = (): number =>
-    computeBlockBytes({ dataType, blockShape: getShape().map((size, axis) => Math.min(size, shape[axis])) });
-  while (getBytes() > MAX_BATCH_BYTES && product(steps) > 1) {
-    const longestAxis = steps.indexOf(Math.max(...steps));
-    steps[longestAxis] = Math.ceil(steps[longestAxis] / 2);
-  }
-  // A small batch grows along its last axes first, because a source usually stores those neighbours together.
-  for (let axis = shape.length - 1; axis >= 0; axis--)
-    steps[axis] = Math.min(maxSteps[axis], steps[axis] * Math.max(1, Math.floor(MIN_BATCH_BYTES / getBytes())));
-  return getShape();
-}
-
-/** Yields each batch of a cube, with its window before any margin for downsampling was added. */
-function readBatches(
-  cube: Cube,
-  batchShape: readonly number[],
-  needsMargin: boolean,
-  signal: AbortSignal,
-): AsyncIterable<{ batch: CubeBatch; window: Window }> {
-  const parts = splitByBlocks({ start: batchShape.map(() => 0), shape: cube.shape }, batchShape);
-  let previousRead: Promise<unknown> = Promise.resolve();
-  // A read waits for the one before it, so that it does not take bandwidth from the batch that is needed first.
-  const readAfterPrevious = ({ window }: { window: Window }): Promise<{ batch: CubeBatch; window: Window }> => {
-    const readable = needsMargin ? addDownsampleMargin(window, cube.shape) : window;
-    const read = previousRead.then(async () => ({ batch: await cube.read(readable, signal), window }));
-    previousRead = read;
-    return read;
-  };
-  return mapInOrder(parts, readAfterPrevious, (pending) => pending < BATCHES_IN_MEMORY);
 }
 
 /**

@@ -1,6 +1,4 @@
-// The attributes that georeference a Zarr array: GDAL's `_CRS`, the GeoZarr conventions, and CF's coordinate
-// attributes.
-import { isAngular } from "../../../crs/definition.js";
+// The attributes that georeference a Zarr array: GDAL's `_CRS`, and the GeoZarr conventions.
 import type { OutputCrs } from "../../../crs/write/output-crs.js";
 import type { Affine } from "../../../grid/affine.js";
 import type { JsonObject } from "../../../model/text/json.js";
@@ -10,16 +8,6 @@ const CONVENTION_UUIDS = {
   multiscales: "d35379db-88df-4056-af3a-620245f8e347",
   "proj:": "f17cb550-5864-4468-aeb7-f3180cfb622f",
   "spatial:": "689b58e2-cf7b-45e0-9fff-9cfc0883d6b4",
-};
-
-const US_SURVEY_FOOT_METRES = 1200 / 3937;
-/** The UDUNITS names of other units of length, by their size in metres. */
-const LENGTH_UNITS: Record<number, string | undefined> = { 1: "m", 1000: "km", 0.3048: "ft" };
-
-/** The attributes of true latitudes and longitudes (CF 4.1 and 4.2). */
-export const LON_LAT_ATTRIBUTES = {
-  x: { standard_name: "longitude", units: "degrees_east" },
-  y: { standard_name: "latitude", units: "degrees_north" },
 };
 
 /** Adds `zarr_conventions`, which lists the GeoZarr conventions that the attributes use, if they use any. */
@@ -62,18 +50,4 @@ export function createSpatialAttributes(transform: Affine | undefined, shape: re
     "spatial:bbox": [left, bottom, right, top],
     "spatial:registration": "pixel",
   };
-}
-
-/** Returns the CF attributes of the x or the y coordinate array of a coordinate system (CF 5.6). */
-export function createAxisAttributes(crs: OutputCrs, role: "x" | "y"): JsonObject {
-  const { unit, projection } = crs;
-  const axis = role.toUpperCase();
-  if (!isAngular(crs)) {
-    const unitName = Math.abs(unit - US_SURVEY_FOOT_METRES) < 1e-12 ? "US_survey_foot" : LENGTH_UNITS[unit];
-    return { axis, standard_name: `projection_${role}_coordinate`, units: unitName ?? `${unit} m` };
-  }
-  if (unit !== 1) return { axis, units: `${unit} degrees` };
-  // A projection in degrees is a rotated pole. Its units should be plain degrees (CF 4.1 and 4.2).
-  if (projection) return { axis, standard_name: `grid_${LON_LAT_ATTRIBUTES[role].standard_name}`, units: "degrees" };
-  return { axis, ...LON_LAT_ATTRIBUTES[role] };
 }

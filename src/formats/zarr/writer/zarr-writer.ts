@@ -2,6 +2,7 @@ import { splitByBlocks } from "../../../array/blockwise/windows.js";
 import { formatWkt } from "../../../crs/write/wkt.js";
 import { RasterLensError } from "../../../model/error.js";
 import { joinKey } from "../../../store/store.js";
+import type { CoordinateToWrite } from "../../writing/cf/coordinates.js";
 import type { FormatWriter, WriteContext, WriteTask } from "../../writing/format-writer.js";
 import { explainMissingTransform } from "../../writing/georeference.js";
 import type { ExportOptions } from "../../writing/options.js";
@@ -10,7 +11,6 @@ import { planPyramid, writeLevels } from "../../writing/pyramid/write-levels.js"
 import type { Subset } from "../../writing/subset.js";
 import type { ZarrNode } from "../metadata/nodes.js";
 import { createChunkEncoder } from "./chunk-encoder.js";
-import type { CoordinateToWrite } from "./coordinates.js";
 import { listStoreDocuments, type OutputZarrVersion } from "./documents.js";
 import { encodeZarrJson } from "./json.js";
 import { createMultiscalesAttributes, planLevelGroup } from "./level-groups.js";

@@ -90,7 +90,7 @@ export function render(session: Session): TemplateResult {
   const text = state.stem?.suggested === suggested ? state.stem.text : suggested;
   const stem = (text.trim() || suggested)
     .replace(/[^\p{L}\p{N}_. -]+/gu, "-")
-    .replace(/^\.+|\.(tiff?|zarr|zip)$/gi, "");
+    .replace(/^\.+|\.(tiff?|zarr|nc|zip)$/gi, "");
   const onName = ({ target }: Event): void => {
     state.stem = { text: (target as HTMLInputElement).value, suggested };
     session.refresh();

@@ -19,6 +19,7 @@ const FORMAT_NAMES = new Map([
   ["multidim-cog", "Multidimensional COG"],
   ["zarr2", "Zarr v2"],
   ["zarr3", "Zarr v3"],
+  ["netcdf", "NetCDF"],
 ]);
 const CODECS: SelectOption[] = [
   ["deflate", "Deflate"],
@@ -54,6 +55,7 @@ export class ExportForm {
   /** What is wrong with the chunk or shard sizes that were typed, if anything. */
   get errorMessage(): string | undefined {
     const { chunks, shards, format } = this.#choices;
+    if (format === "netcdf") return undefined;
     const wrong = [chunks, format === "zarr3" ? shards : ""].find((text) => text && parseSizes(text) === undefined);
     return wrong && `"${wrong}" is not a size. ${SIZES_ADVICE}`;
   }
@@ -62,12 +64,18 @@ export class ExportForm {
     if (this.#url !== this.#session.view.url) this.#resetForNewSource();
     const { format, codec, dataType, level, chunks, shards } = this.#choices;
     const spans = info.dims.flatMap((dim, axis) => (isSpatial(dim) ? [] : [[dim.name, this.#getSpan(info, axis)]]));
-    return {
+    const content = {
       format,
       bbox: info.isOnEarth ? this.#box : undefined,
       selection: Object.fromEntries(spans),
       level: Math.min(Number(level), info.sliceBytes.length - 1),
-      ...({ codec, dataType: dataType || undefined } as ExportJobOptions),
+      dataType: (dataType || undefined) as ExportJobOptions["dataType"],
+    };
+    // A classic NetCDF file has no codec, chunks or pyramid.
+    if (format === "netcdf") return content;
+    return {
+      ...content,
+      codec: codec as ExportJobOptions["codec"],
       chunks: parseSizes(chunks),
       shards: format === "zarr3" ? parseSizes(shards) : undefined,
       pyramid: format === "multidim-cog" ? false : (this.#pyramid ?? format === "cog"),
@@ -99,8 +107,7 @@ export class ExportForm {
       this.#pyramid = isOn;
       this.#session.refresh();
     };
-    const more = [
-      renderChoice("Values", "dataType", DATA_TYPES),
+    const layout = [
       renderChoice(
         "Codec",
         "codec",
@@ -124,7 +131,7 @@ export class ExportForm {
         "format",
         formats.map((name): SelectOption => [name, FORMAT_NAMES.get(name) ?? name]),
       )}
-      ${renderDetails("More options", more)}`;
+      ${renderDetails("More options", [renderChoice("Values", "dataType", DATA_TYPES), ...(choices.format === "netcdf" ? [] : layout)])}`;
   }
 
   async onMapClick(position: Point): Promise<void> {
