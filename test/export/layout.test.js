@@ -92,26 +92,31 @@ test.each(FORMATS)("%s keeps every bit of 64-bit integers, and tells no data fro
   expect([(await back.read()).data, await at(0), await at(1)]).toEqual([values, Number.NaN, -(2 ** 63)]);
 });
 
-test.each(FORMATS)("%s writes several no-data values as one, and _Unsigned bytes as uint8", async (format) => {
-  const path = join(made, `unsigned-${format}.zarr`);
-  writeZarr(path, {
-    v: {
-      dims: ["lat", "lon"],
-      shape: [2, 2],
-      dtype: "|i1",
-      attributes: { _Unsigned: "true", _FillValue: -1, missing_value: 9 },
-      chunkAt: () => Int8Array.of(-1, 9, -56, 7),
-    },
-    lat: coordinate("lat", [1, 0]),
-    lon: coordinate("lon", [0, 1]),
-  });
-  const output = `${path}.${EXTENSIONS[format]}`;
-  const { notices } = await exportVariable(await firstOf(path), output, { format });
-  const back = await firstOf(output);
-  expect(notices).toEqual([expect.stringMatching(/255, 9 are all written as 255/)]);
-  expect((await back.read()).data).toEqual(Uint8Array.of(255, 255, 200, 7));
-  expect([...(await back.sample({ lon: 1, lat: 1 })).data]).toEqual([Number.NaN]);
-});
+test.each(FORMATS)(
+  "%s writes several no-data values as one, and _Unsigned bytes as their unsigned values",
+  async (format) => {
+    const path = join(made, `unsigned-${format}.zarr`);
+    writeZarr(path, {
+      v: {
+        dims: ["lat", "lon"],
+        shape: [2, 2],
+        dtype: "|i1",
+        attributes: { _Unsigned: "true", _FillValue: -1, missing_value: 9 },
+        chunkAt: () => Int8Array.of(-1, 9, -56, 7),
+      },
+      lat: coordinate("lat", [1, 0]),
+      lon: coordinate("lon", [0, 1]),
+    });
+    const output = `${path}.${EXTENSIONS[format]}`;
+    const { notices } = await exportVariable(await firstOf(path), output, { format });
+    const back = await firstOf(output);
+    const isWidened = format === "netcdf";
+    const patterns = [/255, 9 are all written as 255/, ...(isWidened ? [/no uint8.*int16/] : [])];
+    expect(notices).toEqual(patterns.map((pattern) => expect.stringMatching(pattern)));
+    expect((await back.read()).data).toEqual((isWidened ? Int16Array : Uint8Array).of(255, 255, 200, 7));
+    expect([...(await back.sample({ lon: 1, lat: 1 })).data]).toEqual([Number.NaN]);
+  },
+);
 
 test.each([
   ["zarr2", "deflate", /"id": "zlib"/],

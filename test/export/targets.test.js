@@ -24,9 +24,10 @@ function newFolder() {
 }
 const lastValue = async (source) => (await (await firstOf(source)).read()).data.at(-1);
 /** Returns options that cancel an export once it has written something. */
-function cancelMidway() {
+function cancelMidway(format) {
   const control = new AbortController();
-  return { signal: control.signal, onProgress: ({ done }) => done > 1 && control.abort(), chunks: 16 };
+  const chunks = format === "netcdf" ? undefined : 16;
+  return { signal: control.signal, onProgress: ({ done }) => done > 1 && control.abort(), chunks };
 }
 
 describe.each([
@@ -39,7 +40,9 @@ describe.each([
     const path = join(folder, name);
     await exportVariable(heat, path, { format });
     await expectFailure(exportVariable(salt, path, { format }), "exists", /already exists/);
-    await expect(exportVariable(salt, path, { format, overwrite: true, ...cancelMidway() })).rejects.toThrow(/abort/);
+    await expect(exportVariable(salt, path, { format, overwrite: true, ...cancelMidway(format) })).rejects.toThrow(
+      /abort/,
+    );
     expect(await lastValue(path)).toBe(cubeValue("heat", 5, 2));
     await exportVariable(salt, path, { format, overwrite: true });
     expect([readdirSync(folder), await lastValue(path)]).toEqual([[name], cubeValue("salt", 5, 2)]);

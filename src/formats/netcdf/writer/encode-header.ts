@@ -42,8 +42,7 @@ export function createPadding(length: number): Uint8Array {
 /** Returns numbers as an array of one type. */
 export function castValues(values: ArrayLike<Stored>, dataType: DataType): TypedArray {
   const cast = allocate(dataType, values.length);
-  const convert = dataType.endsWith("int64") ? BigInt : Number;
-  for (let index = 0; index < values.length; index++) cast[index] = convert(values[index]);
+  cast.set((dataType.endsWith("int64") ? Array.from(values, BigInt) : values) as never);
   return cast;
 }
 
