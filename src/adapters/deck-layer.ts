@@ -85,7 +85,7 @@ function toFlatViewport(viewport: WebMercatorViewport): FlatViewport {
 }
 
 /**
- * A deck.gl layer that draws a COG or a Zarr variable in a `MapView`. It reads in workers of its own, which end when
+ * A deck.gl layer that draws a variable of any source in a `MapView`. It reads in workers of its own, which end when
  * the layer is removed.
  *
  * @example

@@ -41,8 +41,8 @@ const EXTENSIONS_BY_FORMAT = {
 };
 
 /**
- * The names of other geospatial formats, by extension. A scan records such a file's path and size, and does not open
- * it. A built-in format that has the same extension takes precedence.
+ * The names of geospatial formats, by extension. A scan records only the path and size of such a file, unless a
+ * built-in format has the same extension and can open it.
  */
 export const LISTED_FORMATS = new Map(
   Object.entries(EXTENSIONS_BY_FORMAT).flatMap(([format, extensions]) =>

@@ -2,15 +2,12 @@ import type { RasterLensError } from "../model/error.js";
 import { builtInFormats } from "./registry.js";
 import { hasSignature, isJson, isParquet, notRasterError } from "./signatures.js";
 
-const NETCDF_AND_HDF5 = ["CDF\x01", "CDF\x02", "CDF\x05", "\x89HDF"];
-
 /** The files that people give by mistake, or in a format that is not read. The first row that matches counts. */
 const OTHER_FILE_TYPES: [description: string, signatures: string[]][] = [
-  ["a netCDF or HDF5 file", NETCDF_AND_HDF5],
+  ["an HDF4 file", ["\x0e\x03\x13\x01"]],
   ["a PNG picture", ["\x89PNG"]],
   ["a JPEG picture", ["\xff\xd8\xff"]],
   ["a JPEG 2000 file", ["\0\0\0\x0cjP"]],
-  ["a GRIB file", ["GRIB"]],
   ["a gzip file", ["\x1f\x8b"]],
   ["a Git LFS pointer", ["version https://git-lfs"]],
   ["an XML file", ["<?xml"]],
@@ -30,6 +27,5 @@ export function describeFileType(head: Uint8Array): string | undefined {
 
 /** Returns the error for a file that no format has opened. It says what the file's first bytes show it to be. */
 export function unreadFileError(name: string, head: Uint8Array): RasterLensError {
-  const alternative = hasSignature(head, NETCDF_AND_HDF5) ? ", or of Kerchunk references to this file" : "";
-  return notRasterError(name, describeFileType(head), alternative);
+  return notRasterError(name, describeFileType(head));
 }

@@ -26,12 +26,9 @@ export function isParquet(head: Uint8Array | undefined): boolean {
   return hasSignature(head, ["PAR1"]);
 }
 
-/**
- * Returns the error for a source that no format reads. `description` says what it is instead, as in "a PNG picture".
- * `alternative` ends the list of addresses that the user could give.
- */
-export function notRasterError(name: string, description: string | undefined, alternative = ""): RasterLensError {
+/** Returns the error for a source that no format reads. `description` says what it is instead, as in "a PNG picture". */
+export function notRasterError(name: string, description: string | undefined): RasterLensError {
   const fault = `${name} is ${description ? `${description}, ` : ""}not a raster that rasterlens reads.`;
-  const advice = `Give the address of a GeoTIFF (COG) or of a Zarr store${alternative}.`;
+  const advice = "Give the address of a GeoTIFF (COG), NetCDF, HDF5 or GRIB file, or of a Zarr or Icechunk store.";
   return new RasterLensError("not-raster", `${fault} ${advice}`);
 }

@@ -29,7 +29,7 @@ async function listDatedSlices(input: ConcatInput): Promise<DatedSlice[]> {
   const labels = timeAxis < 0 ? [] : await raster.labels(timeAxis);
   if (labels.length === 0 || !labels.every((label) => typeof label === "string"))
     throw createUnsupportedError(
-      `${source} has no dimension of dates. Give multidimensional COGs or Zarr stores, as stack writes.`,
+      `${source} has no dimension of dates. Give cubes that have one, such as those that stack writes.`,
     );
   if (raster.levels[0].mask) throw createUnsupportedError(`${source} has a mask. Export it with --type float32 first.`);
   return labels.map((date, index) => ({ ...input, index, date }));

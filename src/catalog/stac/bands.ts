@@ -1,4 +1,8 @@
 import { normalizeBandName } from "../../analysis/expression/spectral-indices.js";
+import type { FormatDefinition } from "../../formats/format-definition.js";
+import { findRasterFormatByMediaType, findRasterFormatByPath } from "../../formats/media-types.js";
+import { tiffFormat } from "../../formats/tiff/format.js";
+import { zarrFormat } from "../../formats/zarr/format.js";
 import type { ValueClass } from "../../model/classes.js";
 import { parseStored } from "../../model/data-type.js";
 import { asList, asNumber, asObject, asText, type JsonObject } from "../../model/text/json.js";
@@ -14,11 +18,10 @@ export const COMMON_NAMES =
 /** The roles of assets that describe a scene rather than hold its values. */
 const AUXILIARY_ROLES = ["thumbnail", "overview", "metadata", "tiles", "index", "graphic"];
 const PREVIEW_KEY = /^(visual|tci|overview|preview|thumbnail|browse)$/i;
-const RASTER_MEDIA_TYPE = /tiff|zarr/i;
 /** Catalogs give these media types to files of any kind, so the extension must decide. */
 const GENERIC_MEDIA_TYPE = /^(|(application|binary)\/octet-stream|application\/(x-)?zip|image\/?)$/i;
 const NON_RASTER_EXTENSION =
-  /\.(json|geojson|xml|txt|html?|png|jpe?g|jp2|gif|webp|ya?ml|sha\d*|md5|pdf|csv|eph|safe|nc|h5|hdf|gpkg|shp|parquet)$/i;
+  /\.(json|geojson|xml|txt|html?|png|jpe?g|jp2|gif|webp|ya?ml|sha\d*|md5|pdf|csv|eph|safe|hdf|idx|index|gpkg|shp|parquet)$/i;
 /** Asset keys that by convention name a file of one band, which therefore need not be opened to count its bands. */
 const SINGLE_BAND_KEY = /^((sr_|st_)?b(and)?_?\d+a?|scl|aot|wvp|bqa|fmask|(sr_)?qa(_\w+)?|v[vh]|h[hv])(\.tiff?)?$/i;
 
@@ -47,10 +50,22 @@ export interface BandSource {
 
 const getAssetPath = ({ href }: Asset): string => splitFragment(href).address.replace(/\?.*/s, "");
 
+/** Returns the format that an asset's media type names, or else its extension. */
+function findAssetFormat(asset: Asset): FormatDefinition | undefined {
+  const path = getAssetPath(asset);
+  // A ".hdf" file is nearly always HDF4, which is not read.
+  const byPath = /\.zarr\/?$/i.test(path)
+    ? zarrFormat
+    : /\.hdf$/i.test(path)
+      ? undefined
+      : findRasterFormatByPath(path);
+  return findRasterFormatByMediaType(asText(asset.type) ?? "") ?? byPath;
+}
+
 function isRasterAsset(asset: Asset): boolean {
   const [type, roles] = [asText(asset.type) ?? "", asList(asset.roles) as string[]];
   if (roles.some((role) => AUXILIARY_ROLES.includes(role)) && !roles.includes("data")) return false;
-  if (RASTER_MEDIA_TYPE.test(type) || /\.(tiff?|zarr)\/?$/i.test(getAssetPath(asset))) return true;
+  if (findAssetFormat(asset)) return true;
   // A JSON file that is said to hold data may be Kerchunk references.
   if (roles.includes("data") && type === "" && /\.json$/i.test(getAssetPath(asset))) return true;
   return GENERIC_MEDIA_TYPE.test(type) && !NON_RASTER_EXTENSION.test(getAssetPath(asset));
@@ -68,15 +83,25 @@ export function chooseAssetHref(asset: Asset): string {
   return webHref ? webHref + (webHref.includes("#") ? "" : (/#.*/s.exec(asset.href)?.[0] ?? "")) : asset.href;
 }
 
+/** Returns whether an asset is a NetCDF, HDF5 or GRIB file, which is often what an item's COGs were made from. */
+function isArchiveAsset([, asset]: [string, Asset]): boolean {
+  const format = findAssetFormat(asset);
+  return format !== undefined && format !== tiffFormat && format !== zarrFormat;
+}
+
+function isPreviewAsset([key, { roles }]: [string, Asset]): boolean {
+  return PREVIEW_KEY.test(key) || asList(roles).includes("visual");
+}
+
 /**
- * Returns the assets of an item that may be rasters. A preview, such as a true-colour image made from the other bands,
- * is included only if the item has nothing else, or if `includePreviews` is set.
+ * Returns the assets of an item that may be rasters. Unless `includeAll` is set, a NetCDF, HDF5 or GRIB file is included
+ * only if the item has no other data, and a preview, such as a true-colour image, only if it has nothing else at all.
  */
-export function listRasterAssets(item: Item, includePreviews = false): [key: string, asset: Asset][] {
+export function listRasterAssets(item: Item, includeAll = false): [key: string, asset: Asset][] {
   const all = Object.entries(item.assets).filter(([, asset]) => isRasterAsset(asset));
-  const isPreview = ([key, { roles }]: [string, Asset]): boolean =>
-    PREVIEW_KEY.test(key) || asList(roles).includes("visual");
-  return includePreviews || all.every(isPreview) ? all : all.filter((entry) => !isPreview(entry));
+  const data = all.filter((entry) => !isPreviewAsset(entry));
+  const preferred = data.filter((entry) => !isArchiveAsset(entry));
+  return includeAll ? all : ([preferred, data].find(({ length }) => length > 0) ?? all);
 }
 
 /**

@@ -58,7 +58,7 @@ export function listMosaicNotices(
     );
   return [
     leftOut > 0 &&
-      `The stack leaves out ${formatCount(leftOut, "item")} with no date, no footprint, or no GeoTIFF or Zarr asset.`,
+      `The stack leaves out ${formatCount(leftOut, "item")} with no date, no footprint, or no asset in a format that is read.`,
     undated > 0 &&
       `The stack dates ${formatCount(undated, "file")} by the time of last modification, for want of any other date.`,
     collections.size > 1 && `The stack mixes ${collections.size} collections, whose bands are matched by name.`,

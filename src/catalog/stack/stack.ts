@@ -60,7 +60,7 @@ function groupStackableScenes(items: readonly Item[], group: SceneGrouping = "da
     throw new RasterLensError("not-found", "No scenes match the search. Widen its area or its dates.");
   throw new RasterLensError(
     "not-raster",
-    `The search finds ${formatCount(items.length, "item")}, but none has a date, a footprint and a GeoTIFF or Zarr asset.`,
+    `The search finds ${formatCount(items.length, "item")}, but none has a date, a footprint and an asset in a format that is read.`,
   );
 }
 

@@ -5,14 +5,14 @@ import type { ConcatInput } from "../../analysis/derived/concatenate.js";
 import { createVariable } from "../../array/raster-variable.js";
 import { getExtension, isStoreFolder } from "../../drives/file-types.js";
 import { libraryContext } from "../../formats/library-context.js";
+import { findRasterFormatByPath } from "../../formats/media-types.js";
 import { openSource } from "../../formats/open-source.js";
-import { tiffFormat } from "../../formats/tiff/format.js";
 import { getErrorMessage, RasterLensError, reportAsCorrupt } from "../../model/error.js";
 import type { Command } from "../command.js";
 import { consentFlags } from "../flags/common.js";
 import { checkOutputIsNotSource, exportToPath, outputFlags } from "../flags/export-output.js";
 
-const PART_EXTENSIONS = [...(tiffFormat.extensions ?? []), "zarr", "zip"];
+const STORE_EXTENSIONS = ["zarr", "zip"];
 
 async function listPartPaths(folder: string): Promise<string[]> {
   const names = await readdir(folder).catch((cause: unknown) => {
@@ -22,12 +22,11 @@ async function listPartPaths(folder: string): Promise<string[]> {
   const paths = names
     .filter((name) => !name.startsWith("."))
     .map((name) => join(folder, name))
-    .filter((path) => PART_EXTENSIONS.includes(getExtension(path)) || isStoreFolder(path));
+    .filter(
+      (path) => findRasterFormatByPath(path) || STORE_EXTENSIONS.includes(getExtension(path)) || isStoreFolder(path),
+    );
   if (paths.length > 0 && !isStoreFolder(folder)) return paths.sort();
-  throw new RasterLensError(
-    "not-found",
-    `${folder} is not a folder of TIFFs or Zarr stores. Give the one with the parts.`,
-  );
+  throw new RasterLensError("not-found", `${folder} is not a folder of rasters. Give the one with the parts.`);
 }
 
 /** The `gather` command, which is the last step of workflows/stack.cwl. */
@@ -35,7 +34,8 @@ export const gatherCommand: Command = {
   help: `rasterlens gather FOLDER OUT
 Joins cubes that have one grid and different dates into one cube, in order of date.
 
-Every TIFF, Zarr store and zip in FOLDER is a part. An OUT that ends in .tif is a multidimensional COG.
+Every TIFF, NetCDF, HDF5, GRIB or zip file in FOLDER is a part, and so is every Zarr or Icechunk store.
+An OUT that ends in .tif is a multidimensional COG.
 
   --var NAME        The variable of each part. By default, the first
 ${outputFlags.help}

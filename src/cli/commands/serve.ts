@@ -20,7 +20,7 @@ export const serveCommand: Command = {
   help: `rasterlens serve PATH [--port N] [--cors] [--allow ORIGIN]
 Serves the viewer and a file, a folder or an index, on this machine alone.
 
-  PATH             A raster, a Zarr store, or a folder of them; or an index, as a STAC API
+  PATH             A raster file or store, or a folder of them; or an index, as a STAC API
   --port N         By default ${DEFAULT_PORT}, or any free port if that is taken. 0 is any
   --cors           Let every web page that you visit read the files
   --allow ORIGIN   Let the pages of one origin read them. May be repeated`,

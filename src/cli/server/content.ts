@@ -3,6 +3,7 @@ import { basename, join } from "node:path";
 import type { Database } from "../../drives/db/database.js";
 import { isDriveIndex, openDatabase } from "../../drives/db/open-database.js";
 import { isStoreFolder } from "../../drives/file-types.js";
+import { findRasterFormatByPath } from "../../formats/media-types.js";
 import { API_PATH } from "./drive-index.js";
 import { isServableName } from "./files.js";
 
@@ -23,6 +24,8 @@ export interface ServedContent {
   readonly rasters: readonly string[];
 }
 
+const isRasterFileName = (name: string): boolean => findRasterFormatByPath(name) !== undefined || /\.zip$/i.test(name);
+
 /** Lists the URL paths of the rasters under a folder, the shallowest first. */
 async function findRasters(root: string): Promise<string[]> {
   const found: string[] = [];
@@ -31,7 +34,7 @@ async function findRasters(root: string): Promise<string[]> {
     const entries = await readdir(join(root, ...parts), { withFileTypes: true }).catch(() => []);
     for (const entry of entries.filter(({ name }) => isServableName(name) && name !== "node_modules")) {
       const path = [...parts, entry.name];
-      if (entry.isDirectory() ? isStoreFolder(join(root, ...path)) : /\.(tiff?|zip)$/i.test(entry.name))
+      if (entry.isDirectory() ? isStoreFolder(join(root, ...path)) : isRasterFileName(entry.name))
         found.push(path.map(encodeURIComponent).join("/"));
       else if (entry.isDirectory() && folders.length < MAX_FOLDERS_SEARCHED) folders.push(path);
     }

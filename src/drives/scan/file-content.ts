@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { kerchunkFormat, looksLikeReferences } from "../../formats/kerchunk/format.js";
 import { findFormatByExtension } from "../../formats/registry.js";
 import { tiffFormat } from "../../formats/tiff/format.js";
-import { isZarrMarker } from "../../formats/zarr/metadata-keys.js";
 import { zipFormat } from "../../formats/zip/format.js";
+import { findRasterPaths } from "../../formats/zip/raster-paths.js";
 import { readZipDirectory } from "../../formats/zip/zip-directory.js";
 import { hasCode } from "../../model/error.js";
 import { decodeText } from "../../model/text/json.js";
@@ -37,8 +37,7 @@ async function classifyJson(file: Store, signal: AbortSignal): Promise<DriveFile
 
 async function classifyZip(file: Store, signal: AbortSignal): Promise<DriveFileType | undefined> {
   const members = [...(await readZipDirectory(file, signal)).keys()];
-  if (members.some((path) => /\.tiff?$/i.test(path) || isZarrMarker(path)))
-    return { format: zipFormat.name, mayOpen: true };
+  if (findRasterPaths(members).length > 0) return { format: zipFormat.name, mayOpen: true };
   const format = members.map((path) => LISTED_FORMATS.get(getExtension(path))).find(Boolean);
   return format ? { format: `${format} in a zip`, mayOpen: false } : undefined;
 }
@@ -61,7 +60,8 @@ async function classifyEntry(
     return name === undefined ? undefined : { format: name, mayOpen: false };
   }
   const classify = CONTENT_CLASSIFIERS.get(format);
-  if (!classify) return { format: format.name, mayOpen: true };
+  // A file that does not open is listed by the family that its extension names: a ".hdf" file may well be HDF4.
+  if (!classify) return { format: (!storeFormat && LISTED_FORMATS.get(extension)) || format.name, mayOpen: true };
   const file = createFileSystemStore(fullPath);
   return file && classify(file, signal);
 }

@@ -3,9 +3,9 @@ import { basename } from "node:path";
 import { formatInstant } from "../../catalog/query/dates.js";
 import type { Item } from "../../catalog/types.js";
 import { kerchunkFormat } from "../../formats/kerchunk/format.js";
+import { RASTER_MEDIA_TYPES } from "../../formats/media-types.js";
 import { findFormatByExtension } from "../../formats/registry.js";
 import { tiffFormat } from "../../formats/tiff/format.js";
-import { zarrFormat } from "../../formats/zarr/format.js";
 import { zipFormat } from "../../formats/zip/format.js";
 import { findAxisByRole } from "../../model/dimension.js";
 import { getExtension } from "../file-types.js";
@@ -68,10 +68,9 @@ function toStacBands({ bands }: ScannedMetadata): { name: string }[] | undefined
 }
 
 const MEDIA_TYPES = new Map([
-  [zarrFormat, "application/vnd.zarr"],
+  ...RASTER_MEDIA_TYPES,
   [zipFormat, "application/zip"],
   [kerchunkFormat, "application/json"],
-  [tiffFormat, "image/tiff; application=geotiff"],
 ]);
 
 function chooseMediaType({ path, storeFormat }: DriveEntry, { report }: ScannedMetadata): string {

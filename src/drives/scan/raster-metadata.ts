@@ -7,6 +7,7 @@ import { getGridDefinition } from "../../grid/definition.js";
 import { findAxisByRole, type Label } from "../../model/dimension.js";
 import { hasCode, RasterLensError, reportAsCorrupt } from "../../model/error.js";
 import type { Grid } from "../../model/grid.js";
+import { readCheapLabels } from "../../model/labels.js";
 import type { Raster } from "../../model/raster.js";
 import { Cache } from "../../store/cache.js";
 
@@ -42,7 +43,9 @@ class OfflineQueue extends Queue {
 
 async function readDates(raster: Raster, signal: AbortSignal): Promise<Label[]> {
   const axis = findAxisByRole(raster.dims, "time");
-  return axis >= 0 ? raster.labels(axis, signal) : [(await raster.date?.(signal)) ?? []].flat();
+  // Only the span of the dates is recorded, so the first and the last are enough.
+  const dates = axis >= 0 ? await readCheapLabels(raster, axis, signal) : [await raster.date?.(signal)];
+  return dates.filter((date) => date !== undefined);
 }
 
 /** One unreadable variable or time axis should not keep the rest of a file out of the index. */

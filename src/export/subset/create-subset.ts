@@ -3,6 +3,7 @@ import { iterateIndices, product } from "../../array/shape.js";
 import type { WriterCapabilities } from "../../formats/writing/format-writer.js";
 import type { ExportOptions } from "../../formats/writing/options.js";
 import type { Subset, SubsetDimension } from "../../formats/writing/subset.js";
+import type { FormatDetails } from "../../model/details.js";
 import type { Encoding } from "../../model/encoding.js";
 import { RasterLensError } from "../../model/error.js";
 import { type PartialLabels, readCheapLabels, readWindowLabels } from "../../model/labels.js";
@@ -17,6 +18,12 @@ import { createSourceCube, getOutputAxes, listSourceReads, type SourceRegion } f
 /** These attributes say what the values are and whom to credit, which stays true of any part of them. */
 const KEPT_ATTRIBUTES =
   /^(standard_name|cell_methods|comment|source|references|institution|title|licen[cs]e|copyright)$/i;
+
+/** A NetCDF file's own attributes, which are shown with GDAL's prefix, are kept where the variable lacks them. */
+function pickKeptAttributes(all: FormatDetails["attributes"]): Record<string, string> {
+  const ofFile = all.flatMap(([name, text]) => (name.startsWith("NC_GLOBAL#") ? [[name.split("#")[1], text]] : []));
+  return Object.fromEntries([...ofFile, ...all].filter(([name]) => KEPT_ATTRIBUTES.test(name)));
+}
 
 function toCellRange({ start, shape }: Window, axis: number): CellRange {
   return { start: start[axis], stop: start[axis] + shape[axis], shift: 0 };
@@ -125,7 +132,7 @@ export async function createSubset(
     name: options.name ?? (raster.name || DEFAULT_VARIABLE_NAME),
     longName: raster.longName,
     units: raster.units,
-    attributes: Object.fromEntries(details?.attributes.filter(([name]) => KEPT_ATTRIBUTES.test(name)) ?? []),
+    attributes: pickKeptAttributes(details?.attributes ?? []),
     dims,
     georeference,
     colors: subsetColors(raster, window, physicalType !== undefined),

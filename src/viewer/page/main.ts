@@ -39,7 +39,7 @@ function renderUrlForm(url: string | undefined): TemplateResult {
     <input
       name="url"
       inputmode="url"
-      aria-label="URL of a COG or a Zarr store"
+      aria-label="URL of a raster or a cube"
       placeholder="Paste a URL: https://, s3://, gs://, az://"
       required
       spellcheck="false"
