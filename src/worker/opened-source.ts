@@ -4,8 +4,9 @@ import { product } from "../array/shape.js";
 import type { RasterSetWithListing } from "../catalog/catalog-source.js";
 import type { SourceOptions } from "../formats/context.js";
 import { openSource } from "../formats/open-source.js";
-import { reportAsCorrupt } from "../model/error.js";
+import { RasterLensError, reportAsCorrupt } from "../model/error.js";
 import type { Point } from "../model/grid.js";
+import type { Commit, VersionHistory } from "../model/history.js";
 import type { Raster } from "../model/raster.js";
 import { Traffic } from "../store/traffic.js";
 import { getBlockPosition } from "../warp/gather.js";
@@ -17,7 +18,7 @@ export interface OpenRequest {
   readonly source: string | ReadonlyMap<string, Blob>;
   /** The coordinate system for data whose own is missing or unknown. */
   readonly crs?: string;
-  /** For a catalog, the search, from the permalink's `catalog.` keys. */
+  /** The permalink's keys that search a catalog, or that choose a version of a repository. */
   readonly search?: SourceOptions["search"];
   readonly headers?: Readonly<Record<string, string>>;
   /** The URLs of modules that add formats, codecs and stores. */
@@ -29,6 +30,8 @@ export interface SourceContents extends Pick<RasterSetWithListing, "listing"> {
   /** The names of its variables. Ancillary ones, such as quality flags, come last, so that the first suits a map. */
   readonly names: readonly string[];
   readonly notices: readonly string[];
+  /** The version that is open, if the source keeps a history. */
+  readonly commit?: Commit;
 }
 
 /** Which blocks of one level have been fetched. */
@@ -74,12 +77,13 @@ export class OpenedSource {
       openSource(source, { ...options, crs, search, headers, traffic: this.#traffic }, this.#lifetime.signal),
     );
     this.contents = Promise.all([this.#rasterSet, pluginsLoaded]).then(
-      ([{ names, ancillaryNames, notices = [], listing }, pluginNotices]) => {
+      ([{ names, ancillaryNames, notices = [], listing, history }, pluginNotices]) => {
         const ancillary = new Set(ancillaryNames);
         return {
           names: names.toSorted((a, b) => Number(ancillary.has(a)) - Number(ancillary.has(b))),
           notices: [...pluginNotices, ...notices],
           listing,
+          commit: history?.current,
         };
       },
     );
@@ -131,6 +135,13 @@ export class OpenedSource {
       };
     });
     return { ...this.#traffic, fileSize, levels };
+  }
+
+  /** Returns the way to the source's other versions. */
+  async getHistory(): Promise<VersionHistory> {
+    const { history } = await this.#rasterSet;
+    if (!history) throw new RasterLensError("unsupported", "This source has no versions.");
+    return history;
   }
 
   /** Cancels the opening of the source, if that is still under way. */

@@ -8,6 +8,7 @@ import { preloadFormat } from "../formats/registry.js";
 import type { VariableReport } from "../formats/report.js";
 import { fromNativeSquare, toNativeSquare } from "../grid/surfaces.js";
 import { findCellInPlane, type Point } from "../model/grid.js";
+import type { HistoryPage, VersionRefs } from "../model/history.js";
 import { CACHE_BYTES, CONCURRENT_REQUESTS } from "../model/limits.js";
 import { Cache } from "../store/cache.js";
 import type { JobContext } from "./jobs/job-context.js";
@@ -108,7 +109,7 @@ export class ReaderService {
   /** Opens or derives a variable of the source under `key`. The `id` in the result names it in the other calls. */
   openVariable(callId: number, key: string, spec: VariableSpec): Promise<Outcome<VariableInfo>> {
     return this.#run(callId, async (signal) => {
-      const drawables = await (this.#sources.get(key) ?? throwSourceClosed()).openVariable(spec, signal);
+      const drawables = await this.#getSource(key).openVariable(spec, signal);
       const [info, plainBands] = await Promise.all(drawables.map((drawable) => describeDrawable(drawable, signal)));
       return { ...info, plainBands };
     });
@@ -231,6 +232,20 @@ export class ReaderService {
       const { source, drawable } = this.#find(id);
       return source.inspect(drawable, index, signal);
     });
+  }
+
+  /** Returns the branches and the tags of the source under `key`. */
+  listRefs(callId: number, key: string): Promise<Outcome<VersionRefs>> {
+    return this.#run(callId, async (signal) => (await this.#getSource(key).getHistory()).listRefs(signal));
+  }
+
+  /** Returns a page of that source's history, which starts at a snapshot. */
+  readHistory(callId: number, key: string, snapshotId: string): Promise<Outcome<HistoryPage>> {
+    return this.#run(callId, async (signal) => (await this.#getSource(key).getHistory()).readPage(snapshotId, signal));
+  }
+
+  #getSource(key: string): OpenedSource {
+    return this.#sources.get(key) ?? throwSourceClosed();
   }
 
   #find(variableId: string): { source: OpenedSource; drawable: Drawable } {

@@ -2,6 +2,7 @@ import {
   formatChannelNames,
   formatSliceLabels,
   formatTitle,
+  formatVersion,
   hasChoiceOfBands,
   listClassesInView,
   sampleRampColors,
@@ -53,6 +54,7 @@ function drawLegend(
     ...band,
     ...formatSliceLabels(scene),
     getUrlFileName(layer.view.url),
+    ...formatVersion(layer),
   ]);
   drawText(context, [...title].join(" · "), left, top, width, {
     font: `600 ${FONT}`,

@@ -2,6 +2,7 @@ import { RasterLensError } from "../../model/error.js";
 import type { VariableInfo } from "../../worker/tiles/variable-info.js";
 import { findKeyRow } from "../state/key-lookup.js";
 import { type Inheritance, KEYS } from "../state/keys.js";
+import { hasVersionKey } from "../state/version-keys.js";
 import { filterKeys, type ViewState } from "../state/view-state.js";
 import type { LayerRole } from "./layer-role.js";
 import type { MapLayer } from "./map-layer.js";
@@ -28,7 +29,10 @@ function pickInherited(view: ViewState, conditions: readonly Inheritance[]): Vie
 /** Returns the conditions for inheriting that the right side's own keys decide, before its data is known. */
 function listConditions(ownKeys: ViewState): Inheritance[] {
   if (ownKeys.url !== undefined) return ["always"];
-  return ownKeys.var === undefined ? ["always", "same-source", "same-variable"] : ["always", "same-source"];
+  const conditions: Inheritance[] = ["always", "same-source"];
+  if (!hasVersionKey(ownKeys)) conditions.push("same-version");
+  if (ownKeys.var === undefined) conditions.push("same-variable");
+  return conditions;
 }
 
 /** Replaces each removal of an inherited key with its default, since otherwise the left side's value would return. */
@@ -120,6 +124,7 @@ function resolveComparedLayer(right: MapLayer, left: MapLayer, ownKeys: ViewStat
 function pinComparedLayer(right: MapLayer, left: MapLayer, ownKeys: ViewState): ViewState {
   const pinned = Object.entries(right.pinKeys() ?? {}).filter(([key]) => {
     if (key === "range") return ownKeys.range !== undefined || !sharesScale(left, right);
+    if (findKeyRow(key)?.inherit === "same-version") return !listConditions(ownKeys).includes("same-version");
     return key === "tlabel" || (ownKeys.url !== undefined && key !== "cmap");
   });
   return Object.fromEntries(pinned);

@@ -1,5 +1,6 @@
 import { findClassNames } from "../../model/classes.js";
 import { findAxisByRole, isSpatial } from "../../model/dimension.js";
+import type { Commit } from "../../model/history.js";
 import { DEFAULT_VARIABLE_NAME } from "../../model/raster.js";
 import { COLOR_MAP_STEPS, getCssColor } from "../../render/raster/color-maps.js";
 import type { VariableInfo } from "../../worker/tiles/variable-info.js";
@@ -16,6 +17,18 @@ const MAX_LEGEND_CLASSES = 32;
 /** Returns a variable's long name, else its name, else the name of its file. */
 export function formatTitle(info: VariableInfo | undefined, url: string | undefined): string {
   return info?.longName ?? (info && info.name !== DEFAULT_VARIABLE_NAME ? info.name : getUrlFileName(url));
+}
+
+/** Returns when a commit was made, to the second. */
+export function formatCommitDate({ date }: Commit): string {
+  return date.replace(/T(.{8}).*/, " $1 UTC");
+}
+
+/** Returns the label of a layer's snapshot, if it has one: the start of its message, its date and the start of its id. */
+export function formatVersion({ loader: { commit } }: MapLayer): string[] {
+  if (!commit) return [];
+  const message = commit.message.replace(/^(.{48}).{2,}/su, "$1…");
+  return [[message, formatCommitDate(commit), commit.id.slice(0, 8)].filter(Boolean).join(" · ")];
 }
 
 /** Returns the labels of a scene's slice, such as its date and its depth. */

@@ -5,6 +5,7 @@ import type { ValueRange } from "../../render/raster/stretch.js";
 import type { ReaderClient } from "../../worker/rpc/reader-client.js";
 import type { VariableInfo } from "../../worker/tiles/variable-info.js";
 import { isSliceKey } from "../state/key-lookup.js";
+import { chooseVersion, pickVersionKeys } from "../state/version-keys.js";
 import { clearKeys, readKey, type ViewState } from "../state/view-state.js";
 import { findMovedDate, pinBandNames } from "./catalog-keys.js";
 import { findUnsharedSliceKeys, pinSceneKeys, resolveScene, type Scene } from "./scene.js";
@@ -97,9 +98,12 @@ export class MapLayer {
   /** Works out the scene that a view asks for. Returns false if it has had to ask for a change of the view first. */
   resolve(view: ViewState, access: SourceAccess): boolean {
     const { loader } = this;
-    if (view.url !== this.view.url) {
+    const isOtherSource = view.url !== this.view.url;
+    if (isOtherSource) this.#previousVariable = undefined;
+    // The picture of one version must not stay on the map under the name of another.
+    if (isOtherSource || JSON.stringify(pickVersionKeys(view)) !== JSON.stringify(pickVersionKeys(this.view))) {
       this.buffer.clear();
-      this.#previousVariable = this.display = undefined;
+      this.display = undefined;
     }
     this.view = view;
     loader.load(view, access);
@@ -182,6 +186,7 @@ export class MapLayer {
       var: name,
       ...pinSceneKeys(requestedScene, requestedScene.ranges ?? this.buffer.getHeldStretch(requestedScene)),
       ...(loader.listing && pinBandNames(requestedScene)),
+      ...(loader.commit && chooseVersion({ snapshot: loader.commit.id })),
     };
   }
 

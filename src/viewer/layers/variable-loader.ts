@@ -6,6 +6,7 @@ import { getLoadedValue, LoadCache, type LoadState } from "../../render/load-cac
 import type { SourceContents } from "../../worker/opened-source.js";
 import type { ReaderClient } from "../../worker/rpc/reader-client.js";
 import type { VariableInfo } from "../../worker/tiles/variable-info.js";
+import { hasVersionKey, pickVersionKeys } from "../state/version-keys.js";
 import type { ViewState } from "../state/view-state.js";
 import { connectLabels } from "../ui/lazy-labels.js";
 import { parseChannelVariables } from "./bands.js";
@@ -24,6 +25,8 @@ export class VariableLoader {
   notices: readonly string[] = [];
   /** The results of the search, if the source is a catalog. */
   listing: SourceContents["listing"];
+  /** The version that is open, if the source keeps a history. */
+  commit: SourceContents["commit"];
   info: VariableInfo | undefined;
   /** The variables that are shown as red, green and blue, if any are. */
   channels: readonly VariableInfo[] | undefined;
@@ -45,11 +48,16 @@ export class VariableLoader {
     this.#variables = new LoadCache(MAX_CACHED_VARIABLES, onChange);
   }
 
+  /** The key under which the worker holds the source. */
+  get key(): string | undefined {
+    return this.#openedKey;
+  }
+
   /** Starts whatever loads a view needs, and updates the fields with those that have finished. */
   load(view: ViewState, access: SourceAccess): void {
     const { url, crs } = view;
     const { headers, plugins, generation } = access;
-    const search = pickSearchKeys(view);
+    const search = { ...pickSearchKeys(view), ...pickVersionKeys(view) };
     const key = JSON.stringify([url, crs, search, headers, plugins, generation]);
     if (key !== this.#key) this.close();
     this.#key = key;
@@ -62,12 +70,15 @@ export class VariableLoader {
         .call("open", signal, key, request)
         .catch((error: unknown) => Promise.reject(explainRelativeAddress(error, normalizeAddress(url))));
     });
-    const { names = [], notices = [], listing } = this.#unwrap(opening) ?? {};
+    const { names = [], notices = [], listing, commit } = this.#unwrap(opening) ?? {};
     const more = notices.length - MAX_NOTICES;
     this.isOpen = opening.state === "done";
     this.names = names;
     this.listing = listing;
+    this.commit = commit;
     this.notices = more > 1 ? [...notices.slice(0, MAX_NOTICES), `${more} more arrays cannot be read.`] : notices;
+    if (this.isOpen && !commit && hasVersionKey(view))
+      this.notices = [...this.notices, "This source has no versions, so branch, tag and snapshot are ignored."];
     if (opening.state === "failed" || this.#openedKey !== key) return;
 
     // The variable is requested while the source opens, so that the worker need not wait for this thread in between.
@@ -102,7 +113,7 @@ export class VariableLoader {
     this.#contents.clear();
     this.#variables.clear();
     if (this.#openedKey !== undefined) this.#reader.release(this.#openedKey);
-    this.#key = this.#openedKey = this.listing = undefined;
+    this.#key = this.#openedKey = this.listing = this.commit = undefined;
     this.names = this.notices = [];
     this.isOpen = this.#isFirstUnnamed = false;
   }

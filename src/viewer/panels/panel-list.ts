@@ -7,11 +7,12 @@ import { mapPanel } from "./map/panel.js";
 import { networkPanel } from "./network/panel.js";
 import type { Panel } from "./panel.js";
 import { seriesPanel } from "./series/panel.js";
+import { versionsPanel } from "./versions/panel.js";
 import { zonesPanel } from "./zones/panel.js";
 
 /** The toolbar's two groups of panels, each from the top down. To add a panel, add it to one of them. */
 export const PANEL_GROUPS = {
-  data: [calculatePanel, seriesPanel, zonesPanel, exportPanel, catalogPanel],
+  data: [calculatePanel, seriesPanel, zonesPanel, exportPanel, catalogPanel, versionsPanel],
   view: [mapPanel, comparePanel, infoPanel, networkPanel],
 };
 

@@ -2,7 +2,7 @@ import { VIEW_BUDGET_BYTES } from "../../model/limits.js";
 import { CAMERA, defineChoice, defineNumber, defineSwitch, RANGES, TEXT, type ValueType } from "./value-types.js";
 
 /** When the right side of a swipe takes a key from the left side, provided that it does not set the key itself. */
-export type Inheritance = "always" | "same-source" | "same-variable" | "same-quantity";
+export type Inheritance = "always" | "same-source" | "same-version" | "same-variable" | "same-quantity";
 
 /** What a row of the key table says besides the type of its value. */
 export interface KeyOptions<Value> {
@@ -47,6 +47,9 @@ function defineKey<Value, const Options extends KeyOptions<NoInfer<Value>>>(
  */
 export const KEYS = {
   url: defineKey(TEXT, { scope: "layer", inherit: "same-source", attribute: "src", prop: "src", isUrl: true }),
+  branch: defineKey(TEXT, { scope: "layer", inherit: "same-version" }),
+  tag: defineKey(TEXT, { scope: "layer", inherit: "same-version" }),
+  snapshot: defineKey(TEXT, { scope: "layer", inherit: "same-version" }),
   crs: defineKey(TEXT, { scope: "layer", inherit: "same-source", prop: "crs" }),
   var: defineKey(TEXT, { scope: "layer", inherit: "same-source", prop: "variable" }),
   tidx: defineKey(TEXT, { scope: "layer", inherit: "same-source", prop: "tidx" }),

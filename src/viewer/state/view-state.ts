@@ -2,6 +2,7 @@ import { splitFragment } from "../../store/address.js";
 import { isViewKey, type KeyName, type KeyResult, type KeyValue } from "./key-lookup.js";
 import { KEYS, type KeyOptions } from "./keys.js";
 import type { ValueType } from "./value-types.js";
+import { chooseVersion, hasVersionKey } from "./version-keys.js";
 
 /**
  * All the viewer's settings, as the keys and texts of a permalink. The URL, the element's attributes and the panels
@@ -39,14 +40,19 @@ export function prefixKeys(prefix: string, view: ViewState): ViewState {
 
 /**
  * Moves the keys in a source's own fragment, as in `cube.zarr#var=sst&tidx=20`, into the view. Where both set a key,
- * the view wins. Where the two name different variables, the fragment's keys are dropped.
+ * the view wins. Where the two name different variables, the fragment's keys are dropped, but for its version.
  */
 export function expandSourceFragment(view: ViewState): ViewState {
   if (view.url === undefined) return view;
   const { address, keys } = splitFragment(view.url);
   const isSameVariable = view.var === undefined || keys.var === undefined || view.var === keys.var;
+  const version = chooseVersion(hasVersionKey(view) ? view : keys);
   // A whole permalink may have been pasted as the source. Its fragment then has a `url` key of its own.
-  return applyChanges(isSameVariable ? createView(Object.entries(keys)) : {}, { ...view, url: keys.url ?? address });
+  return applyChanges(isSameVariable ? createView(Object.entries(keys)) : {}, {
+    ...view,
+    ...version,
+    url: keys.url ?? address,
+  });
 }
 
 /** Returns the notice for a key whose text is not valid. */

@@ -4,6 +4,7 @@
 import { corruptError, hasCode, reportAsCorrupt } from "../../../model/error.js";
 import type { Commit, HistoryPage, VersionRefs } from "../../../model/history.js";
 import { asObject, decodeText, parseJson } from "../../../model/text/json.js";
+import { percentDecode } from "../../../store/address.js";
 import type { Store } from "../../../store/store.js";
 import { isObjectId } from "../files/object-id.js";
 import { readSnapshot } from "../files/snapshot.js";
@@ -12,6 +13,11 @@ import { deletedTagError, noSuchRefError, type RefKind, type Repository } from "
 
 /** A page is short, because each of its commits takes a round trip. */
 const COMMITS_IN_A_PAGE = 10;
+
+interface FetchedRef {
+  readonly id: string;
+  readonly isDeleted: boolean;
+}
 
 /** Returns undefined for a refusal, which is how some hosts say that a file is absent, and throws any other error. */
 export function ignoreHiddenAbsence(error: unknown): undefined {
@@ -24,6 +30,16 @@ const isWebPage = (bytes: Uint8Array): boolean => decodeText(bytes.subarray(0, 6
 /** Returns whether some bytes are, or start as, the content of a `ref.json`. */
 export function isRefFile(bytes: Uint8Array | undefined): bytes is Uint8Array {
   return bytes !== undefined && /^\s*\{\s*"snapshot"/.test(decodeText(bytes.subarray(0, 64)));
+}
+
+/**
+ * Returns the ways in which a ref's name may be spelled in its folder's. Icechunk writes it as it is to S3. Elsewhere it
+ * writes through Rust's object_store, which escapes some punctuation and all that is not ASCII.
+ */
+function listSpellings(name: string): string[] {
+  const escapeByte = (byte: number): string => `%${byte.toString(16).toUpperCase().padStart(2, "0")}`;
+  const escapeText = (text: string): string => Array.from(new TextEncoder().encode(text), escapeByte).join("");
+  return [...new Set([name, name.replace(/[^ -}]+|[\\{^}%`\]">[<#|*?]/g, escapeText)])];
 }
 
 /** Returns the id of the snapshot in a `ref.json`. */
@@ -58,7 +74,6 @@ export async function openRefFiles(store: Store, mainRefFile: Uint8Array): Promi
   }
 
   async function fetchRef(kind: RefKind, name: string, signal?: AbortSignal): Promise<FetchedRef | undefined> {
-    if (/[/\\]/.test(name)) return undefined;
     const key = `refs/${kind}.${name}/ref.json`;
     // A deleted tag keeps its file, and gains a tombstone beside it.
     const [bytes, tombstone] = await Promise.all([
@@ -72,13 +87,17 @@ export async function openRefFiles(store: Store, mainRefFile: Uint8Array): Promi
   const knownRefs = new Map<string, FetchedRef | undefined>([["branch.main", { id: mainId, isDeleted: false }]]);
   async function readRef(kind: RefKind, name: string, signal?: AbortSignal): Promise<FetchedRef | undefined> {
     const folder = `${kind}.${name}`;
-    if (!knownRefs.has(folder)) knownRefs.set(folder, await fetchRef(kind, name, signal));
+    if (!knownRefs.has(folder)) {
+      const spellings = listSpellings(name).filter((spelling) => !/[/\\]/.test(spelling));
+      const refs = await Promise.all(spellings.map((spelling) => fetchRef(kind, spelling, signal)));
+      knownRefs.set(folder, refs.find(Boolean));
+    }
     return knownRefs.get(folder);
   }
 
   async function listRefs(signal?: AbortSignal): Promise<VersionRefs> {
     const listed = (await store.list?.("refs", signal)) ?? [];
-    const folders = [...new Set([...knownRefs.keys(), ...listed])].sort();
+    const folders = [...new Set([...knownRefs.keys(), ...listed.map(percentDecode)])].sort();
     const listKind = async (kind: RefKind): Promise<[string, string][]> => {
       const names = folders.flatMap((folder) => (folder.startsWith(`${kind}.`) ? folder.slice(kind.length + 1) : []));
       const refs = await Promise.all(names.slice(0, MAX_LISTED_REFS).map((name) => readRef(kind, name, signal)));
@@ -107,9 +126,4 @@ export async function openRefFiles(store: Store, mainRefFile: Uint8Array): Promi
       return reportAsCorrupt(`The configuration of ${store.name}`, async () => parseYamlConfig(bytes));
     },
   };
-}
-
-interface FetchedRef {
-  readonly id: string;
-  readonly isDeleted: boolean;
 }

@@ -2,6 +2,7 @@ import { html, nothing, type TemplateResult } from "lit/html.js";
 import { COMPARISON_PREFIX, sharesScale } from "../../layers/comparison.js";
 import { formatTitle } from "../../layers/legend.js";
 import type { Session } from "../../session/session.js";
+import { pickVersionKeys } from "../../state/version-keys.js";
 import { clearKeys, expandSourceFragment, prefixKeys, type ViewState } from "../../state/view-state.js";
 import { renderTextForm } from "../../ui/controls.js";
 import { renderLayerControls } from "../variable/variable-card.js";
@@ -26,7 +27,8 @@ export function render(session: Session): TemplateResult {
   if (!right) {
     const next = base.stepTidx(1);
     const otherName = base.loader.names.find((name) => name !== base.info?.name);
-    const keys = next !== undefined ? { tidx: String(next) } : otherName ? { var: otherName } : { url: view.url };
+    const sameSource = { url: view.url, ...pickVersionKeys(view) };
+    const keys = next !== undefined ? { tidx: String(next) } : otherName ? { var: otherName } : sameSource;
     return html`<p class="quiet">Lay a second picture on the right, and drag the line between the two.</p>
       <button type="button" ?disabled=${!base.scene} @click=${() => compareWith(keys)}>With another slice of this source</button>${source}`;
   }

@@ -2,7 +2,7 @@ import { styleMap } from "lit/directives/style-map.js";
 import { html, nothing, type TemplateResult } from "lit/html.js";
 import { DEFAULT_VARIABLE_NAME } from "../../../model/raster.js";
 import { clamp } from "../../../render/viewport/camera.js";
-import { formatChannelNames, formatSliceLabels, hasChoiceOfBands } from "../../layers/legend.js";
+import { formatChannelNames, formatSliceLabels, formatVersion, hasChoiceOfBands } from "../../layers/legend.js";
 import type { MapLayer } from "../../layers/map-layer.js";
 import type { Session } from "../../session/session.js";
 import { createDragListener } from "../../ui/controls.js";
@@ -20,13 +20,15 @@ const SWIPE_STEP_KEYS: Record<string, number | undefined> = {
 
 /** Returns what tells one side from the other. That includes its range, since only the left side's legend is shown. */
 function formatCaption(layer: MapLayer, opposite: MapLayer): string {
-  const listCaptionParts = ({ display, view }: MapLayer): string[] => {
+  const listCaptionParts = (side: MapLayer): string[] => {
+    const { display, view } = side;
     const { scene, drawing } = display ?? {};
     if (!scene) return [];
     const { mode, ranges, isLog } = drawing?.coloring ?? { ...scene.coloring, ranges: [] };
     const scale = mode === "scale" && ranges[0] ? `${ranges[0].join(" to ")}${isLog ? " (log)" : ""}` : [];
     return [
       getUrlFileName(view.url),
+      formatVersion(side),
       scene.info.name === DEFAULT_VARIABLE_NAME ? [] : scene.info.name,
       hasChoiceOfBands(scene) ? formatChannelNames(scene).join() : [],
       formatSliceLabels(scene),
