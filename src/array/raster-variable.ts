@@ -1,4 +1,4 @@
-import { isSpatial } from "../model/dimension.js";
+import { isSpatial, omitMeshRow } from "../model/dimension.js";
 import { RasterLensError } from "../model/error.js";
 import { findCellAtLonLat, isOnEarth } from "../model/grid.js";
 import type { Raster } from "../model/raster.js";
@@ -33,8 +33,8 @@ export function createVariable(raster: Raster, namedSelection: Selection): Varia
     name,
     units,
     dataType: levels[0].values.dataType,
-    dims: dims.map((dim) => ({ ...dim })),
-    levels: levels.map(({ values }) => ({ shape: [...values.shape] })),
+    dims: omitMeshRow(dims, dims).map((dim) => ({ ...dim })),
+    levels: levels.map(({ values }) => ({ shape: omitMeshRow(values.shape, dims) })),
     selection: namedSelection,
     notices,
 
@@ -54,7 +54,7 @@ export function createVariable(raster: Raster, namedSelection: Selection): Varia
         throw new RasterLensError("bad-selection", `There is no level ${level}. Give 0 to ${levels.length - 1}.`);
       }
       const window = selectionToWindow(selection, dims, values.shape);
-      return { data: await readWindow(values, window, signal, onProgress), shape: [...window.shape] };
+      return { data: await readWindow(values, window, signal, onProgress), shape: omitMeshRow(window.shape, dims) };
     },
 
     async sample({ lon, lat }, selection = {}, { signal } = {}) {

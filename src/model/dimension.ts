@@ -9,12 +9,23 @@ export interface Dimension {
   readonly name: string;
   /** The number of indices at full resolution. */
   readonly size: number;
-  /** What the dimension means to the map. */
+  /** What the dimension means to the map. The cells of an unstructured grid are x, and there is then no y. */
   readonly role: Role;
 }
 
 /** The coordinate value at an index of a dimension: a number, a name, or a date as ISO 8601 text. */
 export type Label = number | string;
+
+/**
+ * Inside the library, a variable on a mesh is one row of cells, so that all that works on rows and columns works on it.
+ * This is the dimension of that row. It is not stored, and users never see it.
+ */
+export const MESH_ROW: Dimension = { name: "", size: 1, role: "y" };
+
+/** Leaves the entry for `MESH_ROW` out of a list that has one for each dimension. */
+export function omitMeshRow<Entry>(entries: readonly Entry[], dims: readonly Dimension[]): Entry[] {
+  return entries.filter((_, axis) => dims[axis].name !== MESH_ROW.name);
+}
 
 const usualNames: [Role, RegExp][] = [
   ["x", /^(x|xc|lon|long|longitude|rlon|easting|col|cols|column|columns|nx)$/],

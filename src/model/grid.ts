@@ -46,6 +46,32 @@ export interface NativeSpace {
   toLonLat(point: Point): Point | null;
 }
 
+/** The edge of a cell of a mesh, or of one part of a cell. */
+export interface CellOutline {
+  readonly edgeCount: number;
+  /** Returns the longitude and latitude at a fraction of the way along an edge. Each edge ends where the next starts. */
+  locate(edge: number, fraction: number): Point;
+}
+
+/**
+ * The cells of an unstructured grid, which are numbered along one dimension. Places and boxes are in degrees of WGS 84.
+ * A map needs only `findCell`, and the other methods serve zonal statistics.
+ */
+export interface Mesh {
+  readonly size: number;
+  /** The box round all the cells. Its east exceeds 180 if it crosses the antimeridian. */
+  readonly box: Box;
+  /** Returns the cell that holds a place, or -1 if none does. The longitude may be in any turn. */
+  findCell(lon: number, lat: number): number;
+  /** Returns each cell that meets a box once, and perhaps others near it. */
+  findCellsNear(box: Box): Iterable<number>;
+  /** Returns a box round a cell, or null if the cell has no place. */
+  getBox(cell: number): Box | null;
+  getOutlines(cell: number): CellOutline[];
+  /** Returns a cell's area in square metres. */
+  getArea(cell: number): number;
+}
+
 /**
  * Georeferences the x and y dimensions of a level, in two steps. `toPlane` takes a longitude and latitude to the grid's
  * plane, in which cell edges are parallel to the axes. The axes `x` and `y` then give the column and the row.
@@ -70,6 +96,11 @@ export interface Grid {
    */
   hasCellNear?(lon: number, lat: number, degrees: number): boolean;
   footprint(): Footprint;
+  /**
+   * The cells of an unstructured grid. The level then has one row, with a column for each cell. The plane is longitude
+   * and latitude, and `x` and `y` give only the extent and the mean resolution, not the cells.
+   */
+  readonly mesh?: Mesh;
 }
 
 /** The mean radius of the Earth in metres. */
@@ -88,6 +119,8 @@ export function findCellAtLonLat(grid: Grid, lon: number, lat: number): Point | 
 /** Returns the column and row of the cell at a point of the grid's plane, or null outside the grid. */
 export function findCellInPlane(grid: Grid, point: Point | null): Point | null {
   if (!point) return null;
-  const cell: Point = [grid.x.cellAt(point[0]), grid.y.cellAt(point[1])];
+  const cell: Point = grid.mesh
+    ? [grid.mesh.findCell(point[0], point[1]), 0]
+    : [grid.x.cellAt(point[0]), grid.y.cellAt(point[1])];
   return cell[0] < 0 || cell[1] < 0 ? null : cell;
 }

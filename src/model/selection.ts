@@ -1,4 +1,4 @@
-import { type Dimension, findTidxAxis } from "./dimension.js";
+import { type Dimension, findTidxAxis, omitMeshRow } from "./dimension.js";
 import { RasterLensError } from "./error.js";
 
 /**
@@ -39,7 +39,9 @@ export function selectionToWindow(selection: Selection, dims: readonly Dimension
 export function findAxisByName(name: string, dims: readonly Dimension[]): number {
   const axis = dims.findIndex((dim) => dim.name === name);
   if (axis >= 0) return axis;
-  const names = dims.map((dim) => dim.name).join(", ");
+  const names = omitMeshRow(dims, dims)
+    .map((dim) => dim.name)
+    .join(", ");
   throw new RasterLensError("bad-selection", `There is no dimension "${name}". The dimensions are: ${names}.`);
 }
 

@@ -3,11 +3,13 @@
 
 import type { SpatialLevel } from "../array/blockwise/spatial-level.js";
 import { RasterLensError } from "../model/error.js";
-import type { Grid, GridAxis, Point } from "../model/grid.js";
+import type { Grid, GridAxis, Mesh, Point } from "../model/grid.js";
 import { type AxisLookup, createAxisLookup, type PixelToPlane } from "./lookup.js";
 
 /** Two grids are compared at these fractions of their width and height. */
 const PROBE_FRACTIONS = [0, 0.25, 0.5, 0.75, 1];
+/** Two meshes of one size are compared at up to this many of their cells. */
+const PROBED_MESH_CELLS = 4096;
 /**
  * A cell is sampled just past its middle, so that a centre which lies on an edge of the other grid always falls on the
  * same side of it, however the trip through longitude and latitude rounds.
@@ -43,10 +45,19 @@ function listProbeCells(level: SpatialLevel): Point[] {
   );
 }
 
+function isSameMesh(a: Mesh | undefined, b: Mesh | undefined): boolean {
+  if (a === b) return true;
+  if (!a || !b) return false;
+  const count = Math.min(a.size, PROBED_MESH_CELLS);
+  const cells = Array.from({ length: count }, (_, probe) => Math.round((probe * (a.size - 1)) / (count - 1 || 1)));
+  return cells.every((cell) => String(a.getBox(cell)) === String(b.getBox(cell)));
+}
+
 function isSameGrid(a: SpatialLevel, b: SpatialLevel): boolean {
   if (String(getPlaneSize(a)) !== String(getPlaneSize(b))) return false;
   const [gridA, gridB] = [a.grid, b.grid];
   if (!gridA || !gridB) return !gridA && !gridB;
+  if (gridA.mesh || gridB.mesh) return isSameMesh(gridA.mesh, gridB.mesh);
   return listProbeCells(a).every((cell) => String(cellToLonLat(gridA, cell)) === String(cellToLonLat(gridB, cell)));
 }
 
@@ -63,6 +74,7 @@ export function alignGrids(target: SpatialLevel, source: SpatialLevel): AxisLook
       `"${target.raster.name}" and "${source.raster.name}" cannot be combined, since ${reason}. Resample one of them first.`,
     );
   if (!targetGrid || !sourceGrid) throw createError("their cells differ and they are not both tied to the Earth");
+  if (targetGrid.mesh || sourceGrid.mesh) throw createError("they are not on the same mesh");
   const toPlane: PixelToPlane = (x, y) => {
     const lonLat = cellToLonLat(targetGrid, [x, y]);
     return lonLat && sourceGrid.toPlane(lonLat[0], lonLat[1]);

@@ -34,7 +34,8 @@ export function createApproximateLookup(
   mayHoldCells?: (x: number, y: number, radius: number) => boolean,
 ): WarpLookup {
   const [width] = size;
-  const { columns, rows } = createEmptyLookup(size);
+  const { columns, rows } = createEmptyLookup(size, grid);
+  const { mesh } = grid;
   const projected = new Map<number, Point | null>();
 
   /** Neighbouring and nested squares share lattice points, so each point is projected only once. */
@@ -50,7 +51,11 @@ export function createApproximateLookup(
 
   /** Fills a run of pixels in one row, whose points on the plane are evenly spaced. */
   function fillRun(pixel: number, count: number, x: number, y: number, stepX = 0, stepY = 0): void {
-    fillCells(grid.x, x, stepX, columns, pixel, count);
+    if (mesh) {
+      for (let i = 0; i < count; i++) columns[pixel + i] = mesh.findCell(x + stepX * i, y + stepY * i);
+      return;
+    }
+    fillCells(grid.x, x, stepX, columns as Int32Array, pixel, count);
     const hasAllRows = fillCells(grid.y, y, stepY, rows, pixel, count);
     if (!hasAllRows) for (let i = pixel; i < pixel + count; i++) if (rows[i] < 0) columns[i] = -1;
   }
@@ -83,7 +88,8 @@ export function createApproximateLookup(
       interpolateRows(lattice, side, bottom - top, (row, x, y, stepX, stepY) =>
         fillRun((top + row) * width + left, right - left, x, y, stepX, stepY),
       );
-    } else if (isOnPlane && !grid.hasCellNear && isSeparable(lattice)) fillByAxes({ left, top, right, bottom });
+    } else if (isOnPlane && !grid.hasCellNear && !mesh && isSeparable(lattice))
+      fillByAxes({ left, top, right, bottom });
     else for (const down of [0, half]) for (const across of [0, half]) fillSquare(left + across, top + down, half);
   }
 

@@ -19,7 +19,7 @@ const SAFETY_FACTOR = 3;
  */
 export function createExactLookup(grid: Grid, toPlane: PixelToPlane, size: Point): WarpLookup {
   const [width, height] = size;
-  const { columns, rows } = createEmptyLookup(size);
+  const { columns, rows } = createEmptyLookup(size, grid);
 
   function projectPixel(x: number, y: number): void {
     const cell = findCellInPlane(grid, toPlane(x, y));
@@ -32,7 +32,7 @@ export function createExactLookup(grid: Grid, toPlane: PixelToPlane, size: Point
 
   function fillSquare(left: number, top: number, right: number, bottom: number): void {
     const lattice = projectLattice(toPlane, left, top, SQUARE_SIDE);
-    if (!lattice.every((point) => point !== null)) {
+    if (grid.mesh || !lattice.every((point) => point !== null)) {
       projectAll(left, top, right, bottom);
       return;
     }

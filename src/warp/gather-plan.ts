@@ -67,8 +67,15 @@ function findRunEnd(
   width: number,
   height: number,
 ): number {
+  const right = left + width;
   let pixel = start;
-  // The unsigned shift makes a negative offset huge, so one comparison tests both sides of the block.
-  while (pixel < columns.length && (columns[pixel] - left) >>> 0 < width && (rows[pixel] - top) >>> 0 < height) pixel++;
+  // The unsigned shift makes a negative offset huge, so one comparison tests both the top and the bottom of the block.
+  while (
+    pixel < columns.length &&
+    columns[pixel] >= left &&
+    columns[pixel] < right &&
+    (rows[pixel] - top) >>> 0 < height
+  )
+    pixel++;
   return pixel;
 }

@@ -6,7 +6,7 @@ import type { Grid, Point } from "../model/grid.js";
 /** The source cell under the centre of each target pixel, row by row. */
 export interface WarpLookup {
   /** The cell's column, or -1 where no cell is under the pixel. */
-  readonly columns: Int32Array;
+  readonly columns: Int32Array | Float64Array;
   /** The cell's row. It means nothing where the column is -1. */
   readonly rows: Int32Array;
 }
@@ -33,9 +33,11 @@ export interface PixelBox {
   readonly bottom: number;
 }
 
-/** Returns a lookup in which no pixel has a cell yet. */
-export function createEmptyLookup([width, height]: Point): WarpLookup {
-  return { columns: new Int32Array(width * height).fill(-1), rows: new Int32Array(width * height) };
+/** Returns a lookup in which no pixel has a cell of a grid yet. */
+export function createEmptyLookup([width, height]: Point, { mesh }: Grid): WarpLookup {
+  // From level 14 on, HEALPix has more cells than 32 bits can number.
+  const Columns = mesh && mesh.size > 2 ** 31 ? Float64Array : Int32Array;
+  return { columns: new Columns(width * height).fill(-1), rows: new Int32Array(width * height) };
 }
 
 /** Returns the short form of a box's lookup. It projects only the row and the column that pass through one pixel. */

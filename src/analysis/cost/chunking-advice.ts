@@ -32,12 +32,14 @@ export function describeChunking(raster: Raster): string[] {
   const levels = listSpatialLevels(raster);
   const [finest, coarsest] = [levels[0], levels[levels.length - 1]];
   const { xAxis, yAxis, otherAxes, values } = finest;
-  const squareExtent = (cells: number) => (axis: number) => (axis === xAxis || axis === yAxis ? cells : 1);
+  // A mesh has all the cells of a square along its one row.
+  const power = finest.grid?.mesh ? 2 : 1;
+  const squareExtent = (cells: number) => (axis: number) => (axis === xAxis || axis === yAxis ? cells ** power : 1);
   const hasSeveralSlicesPerBlock = otherAxes.some((axis) => dims[axis].role !== "band" && values.blockShape[axis] > 1);
   const mapRemedy = hasSeveralSlicesPerBlock
     ? "Blocks that hold one slice would help."
-    : "Square blocks of about 512 cells a side would help.";
-  const exceedsScreen = Math.max(dims[xAxis].size, dims[yAxis].size) > SCREEN_CELLS;
+    : `${power === 2 ? "Blocks of about 250,000 cells" : "Square blocks of about 512 cells a side"} would help.`;
+  const exceedsScreen = Math.max(dims[xAxis].size, dims[yAxis].size) > SCREEN_CELLS ** power;
   const overviewRemedy = exceedsScreen && !hasSeveralSlicesPerBlock ? "More overviews would help." : mapRemedy;
 
   const advice = [rateTask(coarsest, "a map of one whole slice", squareExtent(Infinity), overviewRemedy)];

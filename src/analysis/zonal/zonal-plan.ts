@@ -111,7 +111,10 @@ async function coverZones(
     }
   }
 
-  for (const patches of rasterizeZones(grid, zones)) {
+  const coverage = grid.mesh
+    ? (await import("./coverage/mesh-coverage.js")).coverMesh(grid.mesh, zones)
+    : rasterizeZones(grid, zones);
+  for (const patches of coverage) {
     patches.forEach(addPatch);
     await yieldToEventLoop(signal);
   }

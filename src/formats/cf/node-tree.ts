@@ -12,11 +12,14 @@ export function parseNameList(attribute: unknown): string[] {
 export class NodeTree {
   /** The source's name in messages. */
   readonly name: string;
+  /** The nodes that could be listed. */
+  readonly nodes: Container["nodes"];
   /** Returns the node at a path from the root, if there is one. */
   readonly getNode: NonNullable<Container["getNode"]>;
 
   constructor(container: Container) {
     this.name = container.name;
+    this.nodes = container.nodes;
     if (container.getNode) {
       this.getNode = container.getNode.bind(container);
     } else {

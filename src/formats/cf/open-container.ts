@@ -1,29 +1,34 @@
 import { hasCode, RasterLensError } from "../../model/error.js";
 import { DEFAULT_VARIABLE_NAME, noSuchVariableError, type RasterSet } from "../../model/raster.js";
-import { joinKey } from "../../store/store.js";
+import { getBaseName, joinKey } from "../../store/store.js";
 import type { GeoreferenceOptions } from "../georeferencer.js";
-import type { Container, ContainerArray, ContainerNode } from "./container.js";
+import type { Container, ContainerArray } from "./container.js";
 import { NodeTree, parseNameList } from "./node-tree.js";
 import { combineLevels, createVariableNamer, findLevelArrays } from "./pyramid.js";
 import { createCfRaster } from "./raster.js";
 
 /**
- * Returns the arrays that can be shown as a map: those of numbers, with at least two dimensions, that are not the
- * coordinates (CF conventions 5), cell bounds (7.1) or climatological bounds (7.4) of another.
+ * Returns the arrays that can be shown as a map: those of numbers, with at least two dimensions or on a mesh, that are
+ * not the coordinates (CF conventions 5), cell bounds (7.1) or climatological bounds (7.4) of another.
  */
-function findDataArrays(nodes: readonly ContainerNode[]): ContainerArray[] {
+async function findDataArrays(container: Container): Promise<ContainerArray[]> {
+  const { nodes } = container;
   const supportingPaths = new Set(
     nodes.flatMap(({ path, attributes, isArray }) => {
       const names = [attributes.coordinates, attributes.bounds, attributes.climatology].flatMap(parseNameList);
       return names.map((name) => joinKey(path, isArray ? ".." : "", name));
     }),
   );
-  return nodes
+  const arrays = nodes
     .filter((node) => node.isArray)
-    .filter(({ path, shape, readStrings }) => {
+    .filter(({ path, shape, dimensionNames, readStrings }) => {
       const isNamedAsBounds = shape.at(-1) === 2 && /_(bnds|bounds)$/.test(path);
-      return shape.length >= 2 && !readStrings && !isNamedAsBounds && !supportingPaths.has(path);
+      const isList = shape.length === 1 && (dimensionNames[0] ?? getBaseName(path)) !== getBaseName(path);
+      return (shape.length >= 2 || isList) && !readStrings && !isNamedAsBounds && !supportingPaths.has(path);
     });
+  const mayHaveMesh =
+    arrays.some(({ shape }) => shape.length === 1) || nodes.some(({ attributes }) => attributes.cf_role);
+  return mayHaveMesh ? (await import("./unstructured/find-mesh.js")).selectVariables(container, arrays) : arrays;
 }
 
 /**
@@ -34,7 +39,7 @@ export async function openContainer(container: Container, options: GeoreferenceO
   const { nodes, rootName = DEFAULT_VARIABLE_NAME } = container;
   const tree = new NodeTree(container);
   const root = await tree.getNode("");
-  const arrays = root?.isArray ? [root] : findDataArrays(nodes);
+  const arrays = root?.isArray ? [root] : await findDataArrays(container);
   const getVariableName = root?.isArray ? (): string => rootName : createVariableNamer(nodes, rootName);
   const names = [...new Set(arrays.map(getVariableName))];
 

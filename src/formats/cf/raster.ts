@@ -1,6 +1,13 @@
 import { parseFlagClasses } from "../../model/classes.js";
 import type { FormatDetails } from "../../model/details.js";
-import { createIndexLabels, findAxisByRole, isSpatial } from "../../model/dimension.js";
+import {
+  assignSpatialRoles,
+  createIndexLabels,
+  findAxisByRole,
+  isSpatial,
+  omitMeshRow,
+  type Role,
+} from "../../model/dimension.js";
 import { hasCode } from "../../model/error.js";
 import type { Raster } from "../../model/raster.js";
 import { asList, asText } from "../../model/text/json.js";
@@ -21,7 +28,7 @@ interface CfRasterOptions extends GeoreferenceOptions {
 
 /** A selection refers to dimensions by name, so one whose name is missing or repeated is named as xarray would. */
 function makeNamesDistinct(given: readonly (string | undefined)[]): string[] {
-  return given.map((name, axis) => (name !== undefined && given.indexOf(name) === axis ? name : `dim_${axis}`));
+  return given.map((name, axis) => (name && given.indexOf(name) === axis ? name : `dim_${axis}`));
 }
 
 async function describeArray(array: ContainerArray, variable: ArrayAsVariable): Promise<FormatDetails> {
@@ -39,7 +46,7 @@ export async function createCfRaster(
   signal?: AbortSignal,
 ): Promise<Raster> {
   const { attributes } = array;
-  const values = array.openValues();
+  const storedValues = array.openValues();
   const georeferencer = new Georeferencer(options);
   const { notices } = georeferencer;
 
@@ -50,7 +57,7 @@ export async function createCfRaster(
       if (!notices.includes(error.message)) notices.push(error.message);
       return undefined;
     });
-  const [coordinates, geolocation, group] = await Promise.all([
+  const [storedCoordinates, geolocation, group] = await Promise.all([
     Promise.all(array.shape.map((_, axis) => noticeIfCorrupt(findCoordinate(tree, array, axis, signal)))),
     noticeIfCorrupt(findGeolocationArrays(tree, array, signal)),
     noticeIfCorrupt(tree.getParent(array, signal)),
@@ -58,8 +65,20 @@ export async function createCfRaster(
 
   const names = makeNamesDistinct(array.dimensionNames);
   const spatialDimensions = asList(attributes["spatial:dimensions"] ?? group?.attributes["spatial:dimensions"]);
-  const roles = assignRoles(names, coordinates, spatialDimensions, geolocation?.dims ?? []);
-  const dims = roles.map((role, axis) => ({ name: names[axis], size: values.shape[axis], role }));
+  const roles = assignRoles(names, storedCoordinates, spatialDimensions, geolocation?.dims ?? []);
+  const toDimension = (role: Role, axis: number) => ({ name: names[axis], size: storedValues.shape[axis], role });
+  const onMesh =
+    roles.includes("x") && roles.includes("y")
+      ? undefined
+      : await (await import("./unstructured/find-mesh.js")).placeOnMesh(
+          { tree, array, signal },
+          roles.map(toDimension),
+          storedValues,
+          georeferencer,
+        );
+  // If nothing says which dimensions are x and y, and there is no mesh, their position does.
+  const { dims, values } = onMesh ?? { dims: assignSpatialRoles(roles).map(toDimension), values: storedValues };
+  const coordinates = dims.map(({ name }) => storedCoordinates[names.indexOf(name)]);
 
   // Labels are nearly always wanted next, and would cost a round trip of their own.
   for (const [axis, dim] of dims.entries()) if (!isSpatial(dim)) coordinates[axis]?.prefetch(signal);
@@ -70,9 +89,10 @@ export async function createCfRaster(
     return axis < 0 ? undefined : { ...dims[axis], coordinate: coordinates[axis] };
   });
   const grid =
-    x &&
-    y &&
-    (await georeferencer.tryGeoreference(() => readCfGrid({ tree, array, x, y, signal }, geolocation, georeferencer)));
+    onMesh?.grid ??
+    (x && y && onMesh !== null
+      ? await georeferencer.tryGeoreference(() => readCfGrid({ tree, array, x, y, signal }, geolocation, georeferencer))
+      : undefined);
   for (const coordinate of coordinates) {
     if (!coordinate?.isTime || !coordinate.labelUnits) continue;
     notices.push(
@@ -98,6 +118,7 @@ export async function createCfRaster(
     classes: async () => parseFlagClasses((key) => attributes[key]),
     date: async (dateSignal) =>
       findAxisByRole(dims, "time") < 0 ? readScalarDate(tree, array, dateSignal) : undefined,
-    details: () => describeArray(array, { dims, values, levelCount: options.levelCount }),
+    details: () =>
+      describeArray(array, { dims: omitMeshRow(dims, dims), values: storedValues, levelCount: options.levelCount }),
   };
 }

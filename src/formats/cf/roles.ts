@@ -1,4 +1,4 @@
-import { assignSpatialRoles, guessRoleFromName, type Role } from "../../model/dimension.js";
+import { guessRoleFromName, type Role } from "../../model/dimension.js";
 import type { CfCoordinate } from "./coordinates.js";
 
 /** The spellings of the units of latitude and longitude (CF conventions 4.1 and 4.2). */
@@ -50,7 +50,7 @@ export function identifyLonLat({ name, attributes }: Pick<CfCoordinate, "name" |
 
 /**
  * Returns the role of each dimension. Only one dimension can be x, y, time or band, so each goes to the dimension with
- * the strongest evidence for it. If nothing says which are x and y, their position does.
+ * the strongest evidence for it. There may be no evidence for x and y.
  *
  * @param spatialDimensions GeoZarr's `spatial:dimensions`, which ends with y and x.
  * @param geolocationDimensions The dimensions of the array's 2-D longitudes and latitudes.
@@ -81,5 +81,5 @@ export function assignRoles(
       if (role && (role === "vertical" || !roles.includes(role))) roles[axis] = role;
     }
   }
-  return assignSpatialRoles(roles);
+  return roles;
 }

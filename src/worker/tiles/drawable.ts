@@ -33,7 +33,7 @@ export function createDrawable(id: string, raster: Raster, spec?: VariableSpec):
     const dims = raster.dims.map(({ name, size }) => `${name} (${size})`).join(", ") || "none";
     throw new RasterLensError(
       "not-raster",
-      `"${raster.name}" has no rows and columns to draw. Its dimensions are: ${dims}.`,
+      [`"${raster.name}" has no rows and columns to draw. Its dimensions are: ${dims}.`, ...raster.notices].join(" "),
     );
   }
   const getSize = ({ values: { shape } }: RasterLevel): Point => [shape[xAxis], shape[yAxis]];

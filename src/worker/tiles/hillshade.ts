@@ -1,6 +1,7 @@
 import { DEGREES_PER_RADIAN } from "../../crs/definition.js";
 import type { Grid, Point } from "../../model/grid.js";
 import type { Cache } from "../../store/cache.js";
+import { createApproximateLookup } from "../../warp/approximate-lookup.js";
 import { gatherSlice } from "../../warp/gather.js";
 import { estimatePlanBytes, type GatherPlan, planGather } from "../../warp/gather-plan.js";
 import type { PixelToPlane, WarpLookup } from "../../warp/lookup.js";
@@ -65,6 +66,15 @@ function shiftLookup(lookup: WarpLookup, [across, down]: Point, [width, height]:
   return { columns, rows };
 }
 
+/** A mesh has no rows, so its neighbours are the cells under places that are moved by some of its mean cells. */
+function createShiftedMeshLookup(grid: Grid, toPlane: PixelToPlane, size: number, [across, down]: Point): WarpLookup {
+  const toShifted: PixelToPlane = (x, y) => {
+    const point = toPlane(x, y);
+    return point && [point[0] + across * grid.x.step, Math.max(-90, Math.min(90, point[1] + down * grid.y.step))];
+  };
+  return createApproximateLookup(grid, toShifted, [size, size], { left: 0, top: 0, right: size, bottom: size });
+}
+
 function planHillshade(target: VariableTile): HillshadePlan | undefined {
   const found = createTileLookup(target);
   if (!found) return undefined;
@@ -88,9 +98,13 @@ function planHillshade(target: VariableTile): HillshadePlan | undefined {
     stepsPerMetre.set(steps, 4 * patch);
   }
   const arraySize: Point = [values.shape[xAxis], values.shape[yAxis]];
-  const neighbours = NEIGHBOURS.map(([across, down]) =>
-    planGather(source, shiftLookup(lookup, [across * distance, down * distance], arraySize)),
-  );
+  const neighbours = NEIGHBOURS.map(([across, down]) => {
+    const shift: Point = [across * distance, down * distance];
+    return planGather(
+      source,
+      grid.mesh ? createShiftedMeshLookup(grid, toPlane, size, shift) : shiftLookup(lookup, shift, arraySize),
+    );
+  });
   return { level, neighbours, stepsPerMetre };
 }
 

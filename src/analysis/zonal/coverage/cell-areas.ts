@@ -1,7 +1,8 @@
 import { LruMap } from "../../../array/lru-map.js";
 import { DEGREES_PER_RADIAN, WGS84_DATUM } from "../../../crs/definition.js";
 import { getGridDefinition } from "../../../grid/definition.js";
-import { dot, lonLatToVector, type Vector3 } from "../../../grid/surfaces.js";
+import { lonLatToVector, type Vector3 } from "../../../grid/surfaces.js";
+import { computeSphericalExcess } from "../../../grid/unstructured/sphere.js";
 import { type Grid, isOnEarth, type Point } from "../../../model/grid.js";
 import { unwrapLongitude } from "../geometry/antimeridian.js";
 import { type CellEdges, computeCellEdges } from "./cell-edges.js";
@@ -60,16 +61,6 @@ function createAuthalicSphere(grid: Grid): AuthalicSphere {
     squaredRadius: (b * b * atPole) / 2,
     toAuthalicSine: (lat) => integrateArea(Math.sin(lat / DEGREES_PER_RADIAN)) / atPole,
   };
-}
-
-/**
- * Returns the signed area of a triangle on the unit sphere, by Van Oosterom and Strackee's formula for a solid angle.
- */
-function computeSphericalExcess(a: Vector3, b: Vector3, c: Vector3): number {
-  // The triple product is taken of differences, so that a tiny triangle keeps its precision.
-  const [u, v] = [b, c].map((corner) => [corner[0] - a[0], corner[1] - a[1], corner[2] - a[2]]);
-  const tripleProduct = dot(a, [u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]]);
-  return 2 * Math.atan2(tripleProduct, 1 + dot(a, b) + dot(b, c) + dot(c, a));
 }
 
 /**
@@ -223,6 +214,12 @@ function interpolateScales(measureScale: ArealScale, width: number, height: numb
  * Returns a reader of a grid's cell areas on the WGS 84 ellipsoid, or on the grid's own body if that is not the Earth.
  */
 export function createCellAreaReader(grid: Grid): CellAreaReader {
+  const { mesh } = grid;
+  if (mesh) {
+    return (_row, column, count, target, targetStart) => {
+      for (let i = 0; i < count; i++) target[targetStart + i] = mesh.getArea(column + i);
+    };
+  }
   const sphere = createAuthalicSphere(grid);
   const edges = computeCellEdges(grid);
   if (followsGraticule(grid)) return createGraticuleAreaReader(grid, sphere, edges);

@@ -28,7 +28,7 @@ export const unwrapLongitude = (lon: number, referenceLon: number): number =>
  * Turns a line of unwrapped longitudes, whose last point is its first place again, into a ring. If its ends are a whole
  * turn apart it goes round a pole, and it is closed along the pole of the hemisphere in which it mostly lies.
  */
-function closeLine(line: readonly Point[]): FlatRing {
+export function closeLine(line: readonly Point[]): FlatRing {
   const [first, last] = [line[0], line[line.length - 1]];
   if (Math.abs(last[0] - first[0]) < 180) return line.slice(0, -1).flat();
   // This is twice the integral of latitude over longitude. With the direction of travel, its sign gives the hemisphere.

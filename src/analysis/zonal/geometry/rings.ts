@@ -36,7 +36,8 @@ export function orientRing(ring: FlatRing, isHole: boolean): FlatRing {
 const MAX_UNCACHED_LENGTH = 64;
 const boxCache = new WeakMap<FlatRing, Box>();
 
-function getRingBox(ring: FlatRing): Box {
+/** Returns the box round a ring. */
+export function getRingBox(ring: FlatRing): Box {
   const cached = boxCache.get(ring);
   if (cached) return cached;
   let [left, bottom, right, top] = [Infinity, Infinity, -Infinity, -Infinity];

@@ -20,7 +20,7 @@ const METRES_PER_UNIT: [RegExp, number][] = [
 ];
 
 /** Returns the length of a coordinate's unit in metres, or undefined if the unit is not a known length. */
-export function getMetresPerUnit(coordinate: CfCoordinate | undefined): number | undefined {
+export function getMetresPerUnit(coordinate: Pick<CfCoordinate, "attributes"> | undefined): number | undefined {
   return METRES_PER_UNIT.find(([pattern]) => pattern.test(String(coordinate?.attributes.units).trim()))?.[1];
 }
 

@@ -4,7 +4,7 @@ import { parseCrs } from "../../../crs/parse/parse-crs.js";
 import { hasCode } from "../../../model/error.js";
 import { asObject, isObject, type JsonObject } from "../../../model/text/json.js";
 import { parseNameList } from "../node-tree.js";
-import type { GeoreferenceInput } from "./input.js";
+import type { ArrayInTree } from "./input.js";
 
 /** One statement of a coordinate system, which is parsed only if those before it are not understood. */
 type CrsCandidate = () => Promise<CrsDefinition>;
@@ -40,7 +40,7 @@ function listConventionCandidates(attributes: JsonObject): CrsCandidate[] {
 }
 
 /** Returns the attributes of an array's grid mapping variable (CF conventions 5.6), or none if it has no such thing. */
-export async function findGridMapping({ tree, array, signal }: GeoreferenceInput): Promise<JsonObject> {
+export async function findGridMapping({ tree, array, signal }: ArrayInTree): Promise<JsonObject> {
   const { grid_mapping: stated, coordinates } = array.attributes;
   // rioxarray may keep its grid mapping only as a scalar coordinate.
   const name =
@@ -55,7 +55,7 @@ export async function findGridMapping({ tree, array, signal }: GeoreferenceInput
  * `metresPerUnit` is the unit of the x coordinate, in which a grid mapping gives its false easting and northing.
  */
 export async function findDeclaredCrs(
-  { tree, array, signal }: GeoreferenceInput,
+  { tree, array, signal }: ArrayInTree,
   gridMapping: JsonObject,
   metresPerUnit: number,
 ): Promise<CrsDefinition | undefined> {

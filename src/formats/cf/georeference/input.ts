@@ -9,11 +9,15 @@ interface HorizontalDimension {
   readonly coordinate: CfCoordinate | undefined;
 }
 
-/** An array that is to be georeferenced, with the nodes around it. */
-export interface GeoreferenceInput {
+/** An array, with the nodes around it. */
+export interface ArrayInTree {
   readonly tree: NodeTree;
   readonly array: ContainerArray;
+  readonly signal?: AbortSignal;
+}
+
+/** An array of rows and columns that is to be georeferenced. */
+export interface GeoreferenceInput extends ArrayInTree {
   readonly x: HorizontalDimension;
   readonly y: HorizontalDimension;
-  readonly signal?: AbortSignal;
 }

@@ -91,9 +91,11 @@ function renderStretchControls(layer: MapLayer, { colorMap, coloring }: Scene): 
 }
 
 function renderHillshadeControls(layer: MapLayer, { info, exaggeration }: Scene): TemplateResult {
-  const { footprint, radius, dims } = info;
-  const cellMetres =
-    ((footprint.north - footprint.south) * radius * Math.PI) / 180 / dims[findAxisByRole(dims, "y")].size;
+  const { footprint, radius, sizes } = info;
+  const [[columns, rows]] = sizes;
+  // A mesh is one long row of cells, so it is judged as if it were a square.
+  const cellsDown = rows === 1 ? Math.sqrt(columns) : rows;
+  const cellMetres = ((footprint.north - footprint.south) * radius * Math.PI) / 180 / cellsDown;
   const defaultExaggeration = Math.max(1, Math.round(Math.sqrt(cellMetres / TRUE_RELIEF_METRES)));
   const onChange = (event: Event): void => layer.change({ shade: (event.target as HTMLInputElement).value });
   return html`<div class="spread">

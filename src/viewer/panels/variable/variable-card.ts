@@ -1,5 +1,5 @@
 import { html, nothing, type TemplateResult } from "lit/html.js";
-import { findAxisByRole, findTidxAxis, isSpatial } from "../../../model/dimension.js";
+import { findAxisByRole, findTidxAxis, isSpatial, MESH_ROW } from "../../../model/dimension.js";
 import type { VariableInfo } from "../../../worker/tiles/variable-info.js";
 import { formatTitle } from "../../layers/legend.js";
 import type { MapLayer } from "../../layers/map-layer.js";
@@ -31,9 +31,10 @@ function renderDimensionControls(layer: MapLayer, info: VariableInfo, hasTidx: b
 }
 
 function summarizeVariable({ dims, dataType, crsName, date }: VariableInfo): string {
-  const [width, height] = (["x", "y"] as const).map((role) => dims[findAxisByRole(dims, role)].size);
+  const [width, height] = (["x", "y"] as const).map((role) => dims[findAxisByRole(dims, role)]);
+  const size = height.name === MESH_ROW.name ? `${width.size} cells` : `${width.size} × ${height.size}`;
   const when = date === undefined ? "" : `${String(date).replace("T00:00:00Z", "")} · `;
-  return `${when}${width} × ${height} · ${dataType} · ${crsName ?? "pixel space, not georeferenced"}`;
+  return `${when}${size} · ${dataType} · ${crsName ?? "pixel space, not georeferenced"}`;
 }
 
 /**
