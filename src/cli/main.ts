@@ -28,7 +28,7 @@ const commands = new Map<string, Command>(
   }),
 );
 
-const HELP = `rasterlens reads and shows COGs and Zarr stores.
+const HELP = `rasterlens reads and shows COG, Zarr, NetCDF, HDF5, GRIB and Icechunk sources.
 
 ${Array.from(commands.values(), ({ help }) =>
   help

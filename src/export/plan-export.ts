@@ -49,7 +49,10 @@ export async function planExport(raster: Raster, options: ExportOptions, targetN
   checkChoice("way of resampling", options.resampling, ["average", "nearest"]);
   const writer = await writers.load(formatName);
   const format = writers.entries().find(({ name }) => name === formatName) as WriterEntry;
-  const subset = await createSubset(raster, options, writer);
+  // The writers know only rows and columns, so a mesh is resampled. That leaves one level, the one that was asked for.
+  const regridded =
+    raster.levels[0].grid?.mesh && (await import("../analysis/derived/regrid-mesh.js")).regridMesh(raster, options);
+  const subset = await createSubset(regridded ?? raster, regridded ? { ...options, level: 0 } : options, writer);
   const task = await writer.plan(subset, options);
   return {
     subset,

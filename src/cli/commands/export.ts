@@ -9,7 +9,7 @@ const CACHE_BYTES = 64 * 2 ** 20;
 
 const exportCommand: Command = {
   help: `rasterlens export SRC OUT [--var V] [--bbox W,S,E,N] [--expr E] [--reduce mean:time] [--format F]
-Writes an area and a range of slices as a COG, a multidimensional COG or a Zarr store.
+Writes an area and a range of slices as a COG, a multidimensional COG, a Zarr store or a NetCDF file.
 
 The cells are the source's own: nothing is reprojected. Values, no data, scale, the coordinate system
 and dates are kept. OUT appears only once it is whole. Several SRC are one time series.
@@ -28,6 +28,7 @@ Examples:
   rasterlens export scene.tif ndvi.tif --expr ndvi --type float32 --bbox 5.9,45.8,10.5,47.8
   rasterlens export cube.zarr mean.tif --var sst --reduce mean:time
   rasterlens export cube.zarr 2020.tif --var sst --sel time=2020-01/2020-12 --format multidim-cog
+  rasterlens export forecast.grib2 europe.nc --var t2m --bbox=-10,35,30,60
   rasterlens export scene.tif scene.zarr --format zarr3 --chunks 256 --shards 2048 --pyramid`,
   positionals: ["SRC", "OUT"],
   options: {

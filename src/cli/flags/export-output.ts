@@ -26,11 +26,11 @@ export const outputFlags = {
     resampling: { type: "string" },
     overwrite: { type: "boolean" },
   },
-  help: `  --format F        cog, multidim-cog, zarr2 or zarr3. By default, by the ending of OUT: .tif, .zarr
-                    (zarr2, or zarr3 with --shards), or either with .zip after it
+  help: `  --format F        cog, multidim-cog, netcdf, zarr2 or zarr3. By default, by the ending of OUT: .tif,
+                    .nc, .zarr (zarr2, or zarr3 with --shards), or any of them with .zip after it
   --name NAME       What the variable is called in the output
   --type T          float32 or float64: physical values, instead of stored ones with their scale
-  --codec C         deflate (the default), zstd or none. For Zarr also blosc
+  --codec C         deflate (the default), zstd or none. For Zarr also blosc. NetCDF has none
   --chunks SIZES    Tiles or chunks: 256 for x and y, or time=12,y=128,x=128, or 12,128,128
   --shards SIZES    For zarr3: whole multiples of the chunks, given in the same way
   --pyramid         Add coarser levels to Zarr. A COG has them unless --no-pyramid is given
