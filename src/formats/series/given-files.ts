@@ -9,7 +9,7 @@ import { findMainPath, SIDECAR_NAME } from "../source-paths.js";
 import { findStoreRoot } from "../store-root.js";
 import { readFileTimes } from "./file-times.js";
 import type { Member } from "./members.js";
-import { differOnlyInNumbers } from "./name-labels.js";
+import { differOnlyInNumbers, findNameDates } from "./name-labels.js";
 
 /** The band in the name of a file of a Landsat or Sentinel-2 scene. */
 const BAND_IN_NAME = /(?<![a-z\d])B\d\d?(?![a-z\d])/i;
@@ -21,7 +21,7 @@ function findKind(path: string): string {
   return findFormatByExtension(getExtension(path))?.name ?? getExtension(path).replace(/\d/g, "");
 }
 
-/** Returns the main path among some files, followed by the other files or stores of its kind. */
+/** Returns the main path among some files, followed by the other files or stores that may be a series with it. */
 export function findCandidatePaths(paths: readonly string[]): string[] {
   const main = findMainPath(paths);
   const roots = new Set(paths.flatMap((path) => findStoreRoot(path) ?? []));
@@ -29,10 +29,13 @@ export function findCandidatePaths(paths: readonly string[]): string[] {
   if (roots.has(main) && getExtension(main) === "") return [main];
   const isInStore = (path: string): boolean =>
     path.split("/").some((_, depth, parts) => roots.has(parts.slice(0, depth).join("/")));
-  const others = (roots.has(main) ? [...roots] : paths).filter(
-    (path) => path !== main && !SIDECAR_NAME.test(path) && findKind(path) === findKind(main) && !isInStore(path),
-  );
-  return [main, ...others.sort()];
+  const others = (roots.has(main) ? [...roots] : paths)
+    .filter((path) => path !== main && !SIDECAR_NAME.test(path) && !isInStore(path))
+    .sort();
+  const isSameKind = (path: string): boolean => findKind(path) === findKind(main);
+  // Files in other formats are often copies, so they join only if every name has a date of its own.
+  const rasters = [main, ...others.filter((path) => isSameKind(path) || findFormatByExtension(getExtension(path)))];
+  return new Set(findNameDates(rasters)).size === rasters.length ? rasters : rasters.filter(isSameKind);
 }
 
 /** Tells whether the members' names have a date each, or differ in a number that is not a band's. */

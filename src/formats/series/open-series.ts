@@ -110,18 +110,19 @@ function openList(list: readonly Source[], context: SeriesContext): Promise<Rast
 
 async function openGivenFiles(files: ReadonlyMap<string, Blob>, context: SeriesContext): Promise<RasterSet> {
   const { options, openOne, signal } = context;
-  const sources = findCandidatePaths([...files.keys()]).map(
+  const [mainPath, ...otherPaths] = findCandidatePaths([...files.keys()]);
+  const main = await openOne(files, options, signal);
+  // A catalog's documents are of one kind too, and it reads them itself.
+  if (otherPaths.length === 0 || "listing" in main) return main;
+  const others = otherPaths.map(
     (name): SeriesSource => ({ name, open: (later) => openOne(files, { ...options, mainPath: name }, later) }),
   );
-  const main = await sources[0].open(signal);
-  // A catalog's documents are of one kind too, and it has read them already.
-  if (sources.length === 1 || "listing" in main) return main;
-  const members = orderByNames(sources);
-  const other = members.find(({ name }) => name !== sources[0].name) as Member;
+  const members = orderByNames([{ name: mainPath, open: async () => main }, ...others]);
+  const other = members.find(({ name }) => name !== mainPath) as Member;
   if (areNamedAsSeries(members) || (await haveDifferentTimes(main, other, signal)))
     return joinMembers(members, false, context);
-  const fault = `These ${sources.length} files are not one variable at different times`;
-  return { ...main, notices: [`${fault}, so only ${getBaseName(sources[0].name)} is open.`, ...(main.notices ?? [])] };
+  const fault = `These ${members.length} files are not one variable at different times`;
+  return { ...main, notices: [`${fault}, so only ${getBaseName(mainPath)} is open.`, ...(main.notices ?? [])] };
 }
 
 /** Returns the files of a source by their paths, if it is nothing but files that each have a path of their own. */
