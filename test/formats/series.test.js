@@ -47,7 +47,7 @@ describe.each(casesIn("series"))("$pattern is what xarray or GDAL reads", (answe
     const variable = await first(join(SERIES, pattern));
     expect((await series(variable, at)).rows.map(({ value }) => value)).toEqual(closeTo(values));
     expect((await zonalStatistics(variable)).rows.map(({ max }) => max)).toEqual(closeTo(maxima));
-    const { data } = await (await reduce(variable, "max:time")).sample(at);
+    const { data } = await (await reduce(variable, { method: "max", dimension: "time" })).sample(at);
     expect([...data]).toEqual(closeTo([Math.max(...values.filter((value) => value !== null))]));
     const out = join(made, `${files[0]}.zarr`);
     await exportVariable(variable, out);
@@ -258,6 +258,8 @@ describe("files that are dropped together", () => {
     expect(await shapeOf([...others, ...tiffs])).toEqual([2, 1, 20, 40]);
     expect(await shapeOf([...others, tiffs[0]])).toEqual([1, 20, 40]);
     expect(await shapeOf([...beside("a.idx", "a.nc.aux.xml"), toFile("model-a.nc", "b")])).toEqual([3, 2, 3]);
+    const described = [new File(['{"title": "SST"}'], "about.json"), toFile("model-a.nc"), toFile("model-b.nc")];
+    expect(await shapeOf(described)).toEqual([6, 2, 3]);
   });
 
   test.each([

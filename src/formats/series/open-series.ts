@@ -111,7 +111,15 @@ function openList(list: readonly Source[], context: SeriesContext): Promise<Rast
 async function openGivenFiles(files: ReadonlyMap<string, Blob>, context: SeriesContext): Promise<RasterSet> {
   const { options, openOne, signal } = context;
   const [mainPath, ...otherPaths] = findCandidatePaths([...files.keys()]);
-  const main = await openOne(files, options, signal);
+  let main: RasterSet;
+  try {
+    main = await openOne(files, options, signal);
+  } catch (error) {
+    // A JSON file is tried first, as it may hold Kerchunk references to the others. It may also only describe them.
+    const rest = new Map([...files].filter(([path]) => !/\.json$/i.test(path)));
+    if (!hasCode(error, "not-raster") || rest.has(mainPath) || [0, files.size].includes(rest.size)) throw error;
+    return openGivenFiles(rest, context);
+  }
   // A catalog's documents are of one kind too, and it reads them itself.
   if (otherPaths.length === 0 || "listing" in main) return main;
   const others = otherPaths.map(
