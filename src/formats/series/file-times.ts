@@ -20,6 +20,8 @@ export interface FileTimes {
   /** The unit of times that are numbers, such as months since a date. */
   readonly units?: string;
   readonly calendar?: string;
+  /** Whether each time takes a request, as in a classic NetCDF file's record coordinate. */
+  readonly isScattered?: boolean;
   readonly readOne: LabelReader;
   readAll(signal?: AbortSignal): Promise<Label[]>;
 }
@@ -64,6 +66,7 @@ async function readCoordinate(raster: Raster, axis: number, signal?: AbortSignal
     isAscending: isIncreasing(known),
     units: raster.labelUnits(axis),
     calendar: raster.calendar?.(axis),
+    isScattered: readOne !== undefined,
     readOne: readOne ?? (async (index) => known[index]),
     readAll: async (laterSignal) => (readOne ? labels(axis, laterSignal) : known),
   };

@@ -1,4 +1,4 @@
-import { type Dimension, findAxisByRole, isSpatial, type Label } from "../../model/dimension.js";
+import { type Dimension, findAxisByRole, isSpatial, type Label, omitMeshRow } from "../../model/dimension.js";
 import type { Raster } from "../../model/raster.js";
 import type { FileTimes } from "./file-times.js";
 import { createGridTest } from "./same-grid.js";
@@ -32,7 +32,7 @@ const isSameLabel = (a: Label, b: Label): boolean =>
   a === b || (typeof a === "number" && typeof b === "number" && Math.fround(a) === Math.fround(b));
 
 function describeCells({ dims }: Raster): string {
-  return dims
+  return omitMeshRow(dims, dims)
     .filter(isSpatial)
     .sort((a, b) => a.role.localeCompare(b.role))
     .map(({ size }) => size)

@@ -44,13 +44,15 @@ function createTimeAxis(
     const labels = size === runs.length ? runs.map(({ member }) => member.nameLabel) : createIndexLabels(size);
     return { ...axis, readLabels: async () => labels };
   }
+  const readLabel: LabelReader = async (index, signal) => {
+    const position = findRun(runs, index);
+    const { start, startInFile } = runs[position];
+    return (await openRun(position, signal)).times.readOne(startInFile + index - start, signal);
+  };
+  const stepsInMemory = known.reduce((total, { times }) => total + (times.isScattered ? 0 : times.size), 0);
   return {
     ...axis,
-    async readLabel(index, signal) {
-      const position = findRun(runs, index);
-      const { start, startInFile } = runs[position];
-      return (await openRun(position, signal)).times.readOne(startInFile + index - start, signal);
-    },
+    readLabel: stepsInMemory < size ? readLabel : undefined,
     async readLabels(signal) {
       const positions = new Map(runs.map(({ member }, position) => [member, position]));
       const labels = new Map<Member, Label[]>();
