@@ -11,6 +11,8 @@ const PAGE_BYTES = 8 * 1024;
 const READ_AHEAD_PAGES = 2;
 /** A read that comes soon after pages that were wanted is likely to be in a long run of metadata. */
 const RUN_READ_AHEAD_PAGES = 8;
+/** Metadata that was defined before any values lies at the start, in no useful order, so these pages come together. */
+const HEAD_PAGES = 20;
 
 /**
  * An open HDF5 file. Its metadata is a graph of small structures that may lie anywhere, so they are read through cached
@@ -40,18 +42,14 @@ export class Hdf5File {
     return { offset: baseOffset + address, length };
   }
 
-  /** Reads metadata, and starts to fetch the pages after it if it was not in the cache. */
+  /** Reads metadata, and starts to fetch the pages around it if it was not in the cache. */
   async readMetadata(range: ByteRange, signal?: AbortSignal): Promise<Uint8Array> {
     const pages = listPages(range);
     const missing = pages.find((page) => !this.#hasPage(page));
-    const isInRun = missing !== undefined && (this.#hasPage(missing - 1) || this.#hasPage(missing - 2));
+    const [first, end] = missing === undefined ? [0, 0] : this.#chooseReadAhead(missing);
     const reading = this.#readPages(range, pages, signal);
-    if (missing !== undefined) {
-      const fileEnd = this.superblock.baseOffset + this.superblock.endAddress;
-      const end = Math.min(missing + (isInRun ? RUN_READ_AHEAD_PAGES : READ_AHEAD_PAGES), (fileEnd - 1) / PAGE_BYTES);
-      // A page that fails is fetched again by the read that needs it, which then reports the failure.
-      for (let page = missing + 1; page <= end; page++) this.#readPage(page, signal).catch(() => undefined);
-    }
+    // A page that fails is fetched again by the read that needs it, which then reports the failure.
+    for (let page = first; page < end; page++) this.#readPage(page, signal).catch(() => undefined);
     return this.#checkLength(await reading, range);
   }
 
@@ -72,6 +70,14 @@ export class Hdf5File {
       return { value: await load(reader), bytes: 4 * reader.chargedBytes };
     };
     return this.context.cache.get(this.#structureScope + key, loadAndMeasure, signal);
+  }
+
+  /** Returns the first page to fetch along with one that is missing, and the page after the last. */
+  #chooseReadAhead(missing: number): [first: number, end: number] {
+    const pageCount = Math.ceil((this.superblock.baseOffset + this.superblock.endAddress) / PAGE_BYTES);
+    const isInRun = this.#hasPage(missing - 1) || this.#hasPage(missing - 2);
+    const end = Math.max(HEAD_PAGES, missing + 1 + (isInRun ? RUN_READ_AHEAD_PAGES : READ_AHEAD_PAGES));
+    return [missing < HEAD_PAGES ? 0 : missing, Math.min(pageCount, end)];
   }
 
   #checkLength(bytes: Uint8Array | undefined, { length }: ByteRange): Uint8Array {
