@@ -123,7 +123,7 @@ def write_old_structures():
             file["contiguous"] = ramp((3, 4))
             file.create_dataset("chunked", data=ramp((3, 4)), chunks=(2, 2))
         with open(FOLDER / f"user-block-{size}.dat", "r+b") as raw:
-            raw.write(b'{"about": "A user block may hold anything, and need not have an HDF5 name."}')
+            raw.write(b"<HDF_UserBlock>Satellite products keep XML here.</HDF_UserBlock>")
 
 
 def write_filters():

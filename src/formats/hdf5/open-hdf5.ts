@@ -12,6 +12,9 @@ import { createHdf5Array, omitHiddenAttributes } from "./variable.js";
 /** Attributes that only the netCDF library and its imitators write. */
 const NETCDF_ATTRIBUTES = ["_NCProperties", "_nc3_strict", "_Netcdf4Dimid"];
 
+/** A file of up to this size has come whole with the first request. */
+const SMALL_FILE_BYTES = 32 * 1024;
+
 /**
  * Starts to read the index as far as an array's first chunk, which is the one that a map shows first. That overlaps with
  * reading the coordinates, and saves a round trip. Any failure is left for a later read to report.
@@ -28,6 +31,7 @@ export async function openHdf5(context: OpenContext, signal?: AbortSignal): Prom
   const superblock = await readSuperblock(context, signal);
   if (!superblock) return undefined;
   const file = new Hdf5File(context, superblock);
+  if (superblock.baseOffset + superblock.endAddress <= SMALL_FILE_BYTES) await file.checkEnd(signal);
   const listing = await listHdf5File(new MetadataReader(file, signal));
   const isNetcdf = listing.nodes.some(({ attributes }) => NETCDF_ATTRIBUTES.some((name) => name in attributes));
   const dimensionsByNode = assignDimensions(listing.nodes);

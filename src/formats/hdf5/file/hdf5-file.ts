@@ -1,6 +1,6 @@
 import { corruptError } from "../../../model/error.js";
 import { limitError, MAX_METADATA_BYTES } from "../../../model/limits.js";
-import { type ByteRange, concatBytes } from "../../../store/store.js";
+import { type ByteRange, concatBytes, PROBE_RANGE } from "../../../store/store.js";
 import type { OpenContext } from "../../context.js";
 import { MIN_CHARGED_BYTES } from "../limits.js";
 import { FieldReader } from "./fields.js";
@@ -56,10 +56,26 @@ export class Hdf5File {
   /** Reads stored values. They are fetched exactly, unless they came along with some metadata. */
   async readValues(range: ByteRange, signal?: AbortSignal): Promise<Uint8Array> {
     const pages = range.length <= RUN_READ_AHEAD_PAGES * PAGE_BYTES ? listPages(range) : undefined;
-    const reading = pages?.every((page) => this.#hasPage(page))
-      ? this.#readPages(range, pages, signal)
-      : this.context.store.get("", range, signal);
-    return this.#checkLength(await reading, range);
+    if (pages?.every((page) => this.#hasPage(page)))
+      return this.#checkLength(await this.#readPages(range, pages, signal), range);
+    const [bytes] = await Promise.all([this.context.store.get("", range, signal), this.checkEnd(signal)]);
+    return this.#checkLength(bytes, range);
+  }
+
+  /**
+   * Throws if the file has been cut short, as the HDF5 library does. Unless its last bytes are at hand, that takes a
+   * request, which therefore travels beside the first one for values.
+   */
+  async checkEnd(signal?: AbortSignal): Promise<void> {
+    const { cache, store } = this.context;
+    const range = this.locate(this.superblock.endAddress - PROBE_RANGE.length, PROBE_RANGE.length);
+    const pages = listPages(range);
+    const load = async (loadSignal: AbortSignal) => {
+      const isAtHand = pages.every((page) => this.#hasPage(page));
+      const bytes = await (isAtHand ? this.#readPages(range, pages, loadSignal) : store.get("", range, loadSignal));
+      return { value: this.#checkLength(bytes, range).length, bytes: 0 };
+    };
+    await cache.get(`${this.#structureScope}end`, load, signal);
   }
 
   /** Returns a parsed structure that many reads share, such as a node of a chunk index. It is loaded once. */

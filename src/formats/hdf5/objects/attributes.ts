@@ -67,11 +67,11 @@ type StoredAttribute = Pick<HeaderMessage, "creationOrder" | "fields">;
 
 async function listDenseAttributes(reader: MetadataReader, info: FieldReader): Promise<StoredAttribute[]> {
   const hasMaxCreationOrder = info.skip(1).uint(1) & 1;
-  const heapAddress = info.skip(hasMaxCreationOrder ? 2 : 0).address();
+  const [heapAddress, treeAddress] = [info.skip(hasMaxCreationOrder ? 2 : 0).address(), info.address()];
   if (heapAddress === UNDEFINED) return [];
   const [readObject, records] = await Promise.all([
     openFractalHeap(reader, heapAddress),
-    listBtree2Records(reader, info.address(), ATTRIBUTE_NAME_RECORD),
+    listBtree2Records(reader, treeAddress, ATTRIBUTE_NAME_RECORD),
   ]);
   return Promise.all(
     records.map(async (record) => {

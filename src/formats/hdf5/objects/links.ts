@@ -36,11 +36,11 @@ function parseLink(fields: FieldReader): GroupLink {
 
 async function listDenseLinks(reader: MetadataReader, info: FieldReader): Promise<GroupLink[]> {
   const hasMaxCreationOrder = info.skip(1).uint(1) & 1;
-  const heapAddress = info.skip(hasMaxCreationOrder ? 8 : 0).address();
+  const [heapAddress, treeAddress] = [info.skip(hasMaxCreationOrder ? 8 : 0).address(), info.address()];
   if (heapAddress === UNDEFINED) return [];
   const [readObject, records] = await Promise.all([
     openFractalHeap(reader, heapAddress),
-    listBtree2Records(reader, info.address(), LINK_NAME_RECORD),
+    listBtree2Records(reader, treeAddress, LINK_NAME_RECORD),
   ]);
   // A record is the hash of the link's name, and then its heap ID.
   return Promise.all(records.map(async (record) => parseLink(await readObject(record.skip(4)))));
@@ -56,9 +56,10 @@ async function readLocalHeap(reader: MetadataReader, address: number): Promise<U
 
 async function listSymbolTable(reader: MetadataReader, message: FieldReader): Promise<GroupLink[]> {
   const { addressBytes, lengthBytes } = reader.sizes;
+  const [treeAddress, heapAddress] = [message.address(), message.address()];
   const [nodeAddresses, names] = await Promise.all([
-    listBtree1Children(reader, { nodeType: 0, keyBytes: lengthBytes }, message.uint(addressBytes)),
-    readLocalHeap(reader, message.uint(addressBytes)),
+    listBtree1Children(reader, { nodeType: 0, keyBytes: lengthBytes }, treeAddress),
+    readLocalHeap(reader, heapAddress),
   ]);
 
   function readName(offset: number): string {
