@@ -86,7 +86,7 @@ export function assignDimensions(nodes: readonly Hdf5Node[]): Map<Hdf5Node, Shar
   let nextId = byAddress.size;
   for (const datasets of groups.values()) {
     const named = datasets.flatMap(({ address }) => byAddress.get(address) ?? []);
-    const phony: SharedDimension[] = [];
+    const phonyBySize = new Map<number, SharedDimension[]>();
     for (const node of datasets.filter((one) => !isDimensionOnly(one))) {
       const { shape, maxShape } = node.dataset;
       const dimensions = shape.map((_, axis) => findScale(node, axis));
@@ -103,9 +103,10 @@ export function assignDimensions(nodes: readonly Hdf5Node[]): Map<Hdf5Node, Shar
         const fitting = named.filter(fits);
         const isClear = fitting.length === 1 && shape.indexOf(size) === shape.lastIndexOf(size);
         const isFree = (one: SharedDimension): boolean => fits(one) && !dimensions.includes(one);
+        const phony = phonyBySize.get(size) ?? [];
         const existing = (isClear ? fitting.find(isFree) : undefined) ?? phony.find(isFree);
         const dimension = existing ?? { name: `phony_dim_${nextId++}`, size, isUnlimited };
-        if (!existing) phony.push(dimension);
+        if (!existing) phonyBySize.set(size, [...phony, dimension]);
         dimensions[axis] = dimension;
         return dimension;
       });
