@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { FIXTURES } from "../support/fixtures.js";
 import { steps } from "../support/made-data.js";
-import { writeDays } from "../support/made-series.js";
+import { dayLabel, writeDays } from "../support/made-series.js";
 import { AS_GREY, failure, greys, keysIn, LARGE, PATIENTLY, ready, set, useViewer } from "../support/viewer.js";
 
 const viewer = useViewer();
@@ -47,6 +47,24 @@ test("a missing file is named, and trying again leaves it out", async () => {
   await page.getByText("16 of 57").waitFor();
   expect([await greys(await ready(page)), await shownDate(page)]).toEqual([[70, 70], "2000-03-11"]);
   await page.getByText("leaves out part6.zarr").waitFor();
+});
+
+test("a chart that meets a missing file names it, and trying again charts the others", async () => {
+  const page = await viewer.open(`url=DATA/made/gapped/part{1..20}.zarr&panel=series&map=4/0/0`, { viewport: LARGE });
+  await page.mouse.click(LARGE.width / 2 + 20, LARGE.height / 2 - 20);
+  await page.getByText("part6.zarr is missing").waitFor();
+  await page.getByRole("button", { name: "Try again" }).click();
+  await page.getByText("1 of 57").waitFor();
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    page.getByRole("button", { name: "Save CSV" }).click(),
+  ]);
+  const rows = readFileSync(await download.path(), "utf8")
+    .trim()
+    .split("\n")
+    .slice(1);
+  const days = steps(20, 10, 10).flatMap((start) => (start === 60 ? [] : steps(3, start, 1)));
+  expect(rows).toEqual(days.map((day) => expect.stringContaining(`${dayLabel(day)},${day}`)));
 });
 
 test("dropped files are one series, in order of date", async () => {

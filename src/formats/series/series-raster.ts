@@ -85,8 +85,12 @@ export function createSeriesRaster(variable: SeriesVariable, axis: SeriesTimeAxi
 
   async function details(signal?: AbortSignal): Promise<FormatDetails> {
     const first = (await reference.details?.(signal)) ?? { format: "other", codecs: [], attributes: [] };
-    const count = new Set(runs.map(({ member }) => member)).size.toLocaleString("en");
-    return { ...first, format: `${first.format}, a series of ${count} with time from ${TIME_ORIGINS[times.origin]}` };
+    const count = new Set(runs.map(({ member }) => member)).size;
+    const files = `${count.toLocaleString("en")} file${count === 1 ? "" : "s"}`;
+    return {
+      ...first,
+      format: `${first.format}, in a series of ${files} with time from ${TIME_ORIGINS[times.origin]}`,
+    };
   }
 
   return {

@@ -1,7 +1,7 @@
 import { styleMap } from "lit/directives/style-map.js";
 import { html, nothing, type TemplateResult } from "lit/html.js";
 import { type Cost, describeCost } from "../../../analysis/cost/read-cost.js";
-import { getErrorMessage, isAbort } from "../../../model/error.js";
+import { getErrorMessage, hasCode, isAbort } from "../../../model/error.js";
 import type { Session } from "../../session/session.js";
 
 /** What a task's work is given, to report to the user and to learn of a cancellation. */
@@ -48,8 +48,10 @@ export class PanelTask {
         <div class="actions">${renderButton("Go on", () => this.#onAgree?.(), "primary")}${renderButton("Cancel", () => this.cancel())}</div>
       </div>`;
     }
+    // Work on a file that has changed, or on a series that lacks a file, fails until the source is opened afresh.
+    const retry = hasCode(this.#error, "changed", "not-found") ? () => this.#session.retry() : restart;
     if (state === "failed")
-      return html`<div class="verdict" role="alert"><p>${getErrorMessage(this.#error)}</p><div>${renderButton("Try again", restart)}</div></div>`;
+      return html`<div class="verdict" role="alert"><p>${getErrorMessage(this.#error)}</p><div>${renderButton("Try again", retry)}</div></div>`;
     if (state === "cancelled")
       return html`<div class="spread"><p role="status">Cancelled before the end.</p>${renderButton("Start again", restart)}</div>`;
     const percent = this.#fractionDone === undefined ? undefined : Math.floor(100 * this.#fractionDone);
