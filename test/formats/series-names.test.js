@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { expandPattern } from "../../src/formats/series/braces.ts";
-import { findNameDates } from "../../src/formats/series/name-labels.ts";
+import { expandPattern } from "../../src/formats/series/names/braces.ts";
+import { findNameDates } from "../../src/formats/series/names/name-labels.ts";
 import { RasterLensError } from "../../src/model/error.ts";
 
 // The answers are those of `echo PATTERN` in Bash 5.2.

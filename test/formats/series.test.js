@@ -133,6 +133,7 @@ describe("a long series", () => {
   test.each([
     ["years with leap days", partYears, (_, at) => 2011 + at, "{2011..2020}"],
     ["months, with a leap February", [...months, steps(31, dayNumber(2020, 3), 1)], undefined, "{00..14}"],
+    ["monthly means", months.map((days) => [days[0] + days.length / 2]), undefined, "{00..13}"],
     ["evenly spaced runs", triples, undefined, "{11..00}"],
     ["scenes at uneven times", overpasses, ([day]) => compactDate(day), `{${overpasses.map(compactDate)}}`],
   ])("of %s shows a slice after opening three files, and another after one more", async (_, files, name, pattern) => {

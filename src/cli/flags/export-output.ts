@@ -99,8 +99,8 @@ export async function exportToPath(
  */
 export async function checkOutputIsNotInSeries(sources: readonly string[], out: string): Promise<void> {
   const [{ expandPattern }, { differOnlyInNumbers }] = await Promise.all([
-    import("../../formats/series/braces.js"),
-    import("../../formats/series/name-labels.js"),
+    import("../../formats/series/names/braces.js"),
+    import("../../formats/series/names/name-labels.js"),
   ]);
   for (const source of sources.flatMap((one) => [one, ...(expandPattern(one) ?? [])]))
     await checkOutputIsNotSource(source, out);

@@ -1,7 +1,7 @@
 import { findAxisByRole, type Label } from "../../model/dimension.js";
 import { RasterLensError } from "../../model/error.js";
 import type { LabelReader, Raster } from "../../model/raster.js";
-import type { Member } from "./members.js";
+import type { Member } from "./names/members.js";
 
 const ISO_DATE = /^(-?\d{4,})-(\d\d)-(\d\d)T(\d\d):(\d\d):([\d.]+)Z$/;
 /** The milliseconds in a day. */

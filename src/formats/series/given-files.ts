@@ -8,8 +8,8 @@ import { findFormatByExtension } from "../registry.js";
 import { findMainPath, SIDECAR_NAME } from "../source-paths.js";
 import { findStoreRoot } from "../store-root.js";
 import { readFileTimes } from "./file-times.js";
-import type { Member } from "./members.js";
-import { differOnlyInNumbers, findNameDates } from "./name-labels.js";
+import type { Member } from "./names/members.js";
+import { differOnlyInNumbers, findNameDates } from "./names/name-labels.js";
 
 /** The band in the name of a file of a Landsat or Sentinel-2 scene. */
 const BAND_IN_NAME = /(?<![a-z\d])B\d\d?(?![a-z\d])/i;

@@ -4,7 +4,7 @@
 import type { Label } from "../../model/dimension.js";
 import { type Calendar, calendars } from "../../model/time/calendar.js";
 import { DAY_MS, type FileTimes, splitDate } from "./file-times.js";
-import type { Member } from "./members.js";
+import type { Member } from "./names/members.js";
 import { normalizeCalendar } from "./series-layout.js";
 
 /** The times of the first, the second and the last file. */
@@ -25,6 +25,12 @@ function toMilliseconds(calendar: Calendar, label: Label | undefined, addedMonth
   const months = 12 * year + month - 1 + addedMonths;
   const newYear = Math.floor(months / 12);
   return calendar.toDayNumber([newYear, months - 12 * newYear + 1, day]) * DAY_MS + ms;
+}
+
+/** Returns how far a start may be from its prediction. A monthly mean is dated at its month's middle or end, which vary. */
+function getTolerance(calendar: Calendar, [first, second]: SampleTimes): number {
+  const gap = toMilliseconds(calendar, second.first) - toMilliseconds(calendar, first.first);
+  return second.size === 1 && gap >= 28 * DAY_MS ? 3 * DAY_MS : 0;
 }
 
 /** A file is in place if it starts after the file before it is expected to, and ends before the next is. */
@@ -51,7 +57,8 @@ function predictFromNames(calendar: Calendar, members: readonly Member[], sample
  * Lists the even spacings, in whole months or in time, that lead from the second file's start to the last file's. The
  * first file is no guide, because a record often starts partway through a year.
  */
-function listEvenStarts(calendar: Calendar, count: number, [, second, last]: SampleTimes): number[][] {
+function listEvenStarts(calendar: Calendar, count: number, samples: SampleTimes): number[][] {
+  const [, second, last] = samples;
   const countMonths = ({ first }: FileTimes): number => {
     const [year = Number.NaN, month = 0] = splitDate(first) ?? [];
     return 12 * year + month;
@@ -61,7 +68,8 @@ function listEvenStarts(calendar: Calendar, count: number, [, second, last]: Sam
   const positions = Array.from({ length: count }, (_, position) => position - 1);
   const monthly =
     Number.isInteger(months) && positions.map((at) => toMilliseconds(calendar, second.first, at * months));
-  return [...(monthly && monthly[count - 1] === to ? [monthly] : []), positions.map((at) => from + at * period)];
+  const isMonthly = monthly && Math.abs(monthly[count - 1] - to) <= getTolerance(calendar, samples);
+  return [...(isMonthly ? [monthly] : []), positions.map((at) => from + at * period)];
 }
 
 /**
@@ -78,8 +86,8 @@ function predictSizes(calendar: Calendar, starts: readonly number[], samples: Sa
     const sizes = starts.slice(2).map((end, at) => (end - starts[at + 1]) / step);
     if (sizes.every(Number.isInteger)) return [first.size, ...sizes, last.size];
   }
-  const isOneSize = first.size === second.size && last.size === second.size && toTime(first.first) === starts[0];
-  return isOneSize ? starts.map(() => second.size) : undefined;
+  const isEven = Math.abs(toTime(first.first) - starts[0]) <= getTolerance(calendar, samples);
+  return isEven && samples.every(({ size }) => size === second.size) ? starts.map(() => second.size) : undefined;
 }
 
 function predictFromPeriod(calendar: Calendar, members: readonly Member[], samples: SampleTimes): Prediction[] {

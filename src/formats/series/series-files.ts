@@ -3,7 +3,7 @@ import { hasCode, RasterLensError } from "../../model/error.js";
 import type { RasterSet } from "../../model/raster.js";
 import type { Cache } from "../../store/cache.js";
 import { getBaseName } from "../../store/store.js";
-import type { Member } from "./members.js";
+import type { Member } from "./names/members.js";
 
 /** Up to this many files are all opened at once, which takes no longer than opening three. */
 const MAX_SMALL_SERIES = 8;

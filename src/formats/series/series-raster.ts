@@ -5,7 +5,7 @@ import type { Encoding } from "../../model/encoding.js";
 import { RasterLensError } from "../../model/error.js";
 import type { Raster, RasterLevel } from "../../model/raster.js";
 import type { Cache } from "../../store/cache.js";
-import type { Member } from "./members.js";
+import type { Member } from "./names/members.js";
 import { createSeriesArray, type FileLevel, toFileOrder, toSeriesOrder } from "./series-array.js";
 import { forEachMember } from "./series-files.js";
 import type { FileVariable, SeriesVariable } from "./series-variable.js";

@@ -3,7 +3,7 @@ import { DEFAULT_VARIABLE_NAME, type Raster, type RasterLevel, type RasterSet } 
 import type { Cache } from "../../store/cache.js";
 import { getBaseName } from "../../store/store.js";
 import { type FileTimes, readFileTimes } from "./file-times.js";
-import type { Member } from "./members.js";
+import type { Member } from "./names/members.js";
 import { forEachMember, loadOnce, type SeriesFiles } from "./series-files.js";
 import { createLayout, type SeriesLayout } from "./series-layout.js";
 

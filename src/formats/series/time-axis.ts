@@ -2,7 +2,7 @@ import { checkCoordinateSize, createIndexLabels, type Label } from "../../model/
 import { type ErrorCode, RasterLensError } from "../../model/error.js";
 import type { LabelReader } from "../../model/raster.js";
 import { type FileTimes, isIncreasing } from "./file-times.js";
-import type { Member } from "./members.js";
+import type { Member } from "./names/members.js";
 import { type Prediction, predict } from "./prediction.js";
 import { forEachMember, type SeriesFiles } from "./series-files.js";
 import type { FileVariable, SeriesVariable } from "./series-variable.js";

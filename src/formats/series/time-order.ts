@@ -1,7 +1,7 @@
 import type { Label } from "../../model/dimension.js";
 import { RasterLensError } from "../../model/error.js";
 import { isIncreasing, toSortKey } from "./file-times.js";
-import type { Member } from "./members.js";
+import type { Member } from "./names/members.js";
 import type { FileVariable } from "./series-variable.js";
 
 /** Time steps that follow one another both in the series and in one of its files. */

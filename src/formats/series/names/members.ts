@@ -1,5 +1,5 @@
-import type { Label } from "../../model/dimension.js";
-import type { RasterSet } from "../../model/raster.js";
+import type { Label } from "../../../model/dimension.js";
+import type { RasterSet } from "../../../model/raster.js";
 import { differOnlyInNumbers, findNameDates, labelWithoutDates } from "./name-labels.js";
 
 /** One of the sources that were given as a series. */

@@ -1,12 +1,12 @@
-import type { Label } from "../../model/dimension.js";
+import type { Label } from "../../../model/dimension.js";
 import {
   dayOfYearToInstant,
   findDateInFolders,
   findDateInName,
   findPeriodInName,
   toInstant,
-} from "../../model/time/name-dates.js";
-import { getBaseName } from "../../store/store.js";
+} from "../../../model/time/name-dates.js";
+import { getBaseName } from "../../../store/store.js";
 
 /** Returns a time for each path, in milliseconds since 1970. It is NaN for an impossible date, as in 20220230. */
 type DateReader = (paths: readonly string[]) => (number | undefined)[];

@@ -1,9 +1,9 @@
 // Brace expansion, as in the Bash manual (section 3.5.1). The packages that do this expand a pattern before they can
 // say how large it is, so a pattern such as {1..999999999} would exhaust the memory.
 
-import { limitError, MAX_NESTING } from "../../model/limits.js";
-import { getProtocol, splitFragment } from "../../store/address.js";
-import { normalizeAddress } from "../source-paths.js";
+import { limitError, MAX_NESTING } from "../../../model/limits.js";
+import { getProtocol, splitFragment } from "../../../store/address.js";
+import { normalizeAddress } from "../../source-paths.js";
 
 /** The most files in one series. A file for each day of 50 years fits. */
 const MAX_SERIES_FILES = 20_000;
