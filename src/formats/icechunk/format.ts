@@ -2,6 +2,7 @@ import { codecRegistry } from "../../codec/registry.js";
 import { MAX_METADATA_BYTES } from "../../model/limits.js";
 import { Registry } from "../../model/registry.js";
 import type { FormatDefinition, FormatOpener } from "../format-definition.js";
+import { zarrFormat } from "../zarr/format.js";
 
 /** Holds the one reader, so that a failure to load it is reported and retried as for any other format. */
 const readers = new Registry<string, typeof import("./open-icechunk.js")>("format");
@@ -14,7 +15,8 @@ const openRepository: FormatOpener = async (context, signal) => {
   const entries = ["repo", "refs/branch.main/ref.json"].map((key) =>
     context.store.get(key, { offset: 0, length: MAX_METADATA_BYTES }, signal),
   );
-  void Promise.allSettled([...entries, codecRegistry.load("zstd")]);
+  // The reader needs Zarr's code and Zstd, which a browser would otherwise fetch only after the reader itself.
+  void Promise.allSettled([...entries, zarrFormat.load(), codecRegistry.load("zstd")]);
   return (await readers.load("Icechunk")).openIcechunk(context, entries, signal);
 };
 

@@ -9,6 +9,7 @@ import { OBJECT_ID_BYTES, parseObjectId, readObjectId } from "../files/object-id
 import { formatTimestamp, readSnapshot } from "../files/snapshot.js";
 import { type FlatTable, requireField, searchSorted } from "../files/table.js";
 import { MAX_LISTED_REFS } from "../limits.js";
+import { parseFlexBuffersConfig } from "../virtual/config-v2.js";
 import { deletedTagError, noSuchRefError, type RefKind, type Repository } from "./repository.js";
 
 // The positions of the fields in the tables of repo.fbs.
@@ -84,9 +85,6 @@ export async function openRepoInfo(store: Store, bytes: Uint8Array): Promise<Rep
     // A snapshot that has expired is in no history, but it can be read until its files are collected.
     readPage: async (id, signal) =>
       (await parse(() => readPage(root, id))) ?? { commits: [(await readSnapshot(store, id, signal)).commit] },
-    async readContainers() {
-      const { parseFlexBuffersConfig } = await import("../virtual/config-v2.js");
-      return parse(() => parseFlexBuffersConfig(root.bytes(REPO.config)));
-    },
+    readContainers: () => parse(() => parseFlexBuffersConfig(root.bytes(REPO.config))),
   };
 }

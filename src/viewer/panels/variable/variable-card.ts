@@ -1,7 +1,7 @@
 import { html, nothing, type TemplateResult } from "lit/html.js";
 import { findAxisByRole, findTidxAxis, isSpatial, MESH_ROW } from "../../../model/dimension.js";
 import type { VariableInfo } from "../../../worker/tiles/variable-info.js";
-import { formatTitle } from "../../layers/legend.js";
+import { formatTitle, formatVersion } from "../../layers/legend.js";
 import type { MapLayer } from "../../layers/map-layer.js";
 import { WIDE_LAYOUT_PIXELS } from "../../session/camera.js";
 import type { Session } from "../../session/session.js";
@@ -54,6 +54,7 @@ export function renderLayerControls(layer: MapLayer, hasTidx: boolean): Template
   );
   return html`
     ${info ? html`<p class="quiet">${summarizeVariable(info)}</p>` : nothing}
+    ${formatVersion(layer).map((label) => html`<p class="quiet">Snapshot: ${label}</p>`)}
     ${info?.needsCrs || view.crs ? renderCrsForm(layer) : nothing}
     ${options.length > (info ? 1 : 0) ? renderLabelled("Variable", variables) : nothing}
     ${info ? renderDimensionControls(layer, info, hasTidx) : nothing}
