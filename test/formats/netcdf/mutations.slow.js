@@ -9,11 +9,11 @@ const SEEDED = { seed: Number(process.env.SEED ?? 21_032), numRuns: Number(proce
 
 /** Reads all that a file holds. Anything but a RasterLensError fails, and a hang meets the test's time limit. */
 async function readEverything(bytes) {
-  const orRefusal = (work) => work.catch((error) => expect(error).toBeInstanceOf(RasterLensError));
+  const orRefusal = (work) => work.catch((error) => void expect(error).toBeInstanceOf(RasterLensError));
   const dataset = await orRefusal(open(bytes));
   for (const name of dataset?.variableNames ?? []) {
     const variable = await orRefusal(dataset.variable(name));
-    if (!variable?.read) continue;
+    if (!variable) continue;
     await orRefusal(variable.read());
     await orRefusal(variable.sample({ lon: 12, lat: 49 }));
     for (const dim of variable.dims) await orRefusal(variable.labels(dim.name));

@@ -51,7 +51,7 @@ test("the NetCDF assets of a catalog are stacked, and gather joins NetCDF parts"
   mkdirSync(join(folder, "parts"));
   for (const [name, days] of Object.entries({ a: "2021-01-03/2021-01-03", b: "2021-01-01/2021-01-02" })) {
     const part = join(folder, "parts", `${name}.nc`);
-    expect(await rasterlens(["stack", join(folder, "items.json"), "--time", days, "--out", part])).toMatchObject({
+    expect(await rasterlens(["stack", join(folder, "items.json"), part, "--datetime", days])).toMatchObject({
       code: 0,
     });
   }

@@ -51,7 +51,7 @@ test("the command's info reads only the first and the last label", async () => {
 
 test("a point series fetches a few hundred bytes of each record", async () => {
   const point = { lon: 10, lat: 50 };
-  const rows = await series(await openSst("year.nc"), [point]);
+  const { rows } = await series(await openSst("year.nc"), [point]);
   expect(rows.map(({ time, value }) => [time, value])).toEqual(
     steps(365, 0, 1).map((at) => [dateAt(at), sstAt(at, 0, 36)]),
   );
