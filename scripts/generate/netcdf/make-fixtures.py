@@ -5,6 +5,7 @@
 """
 
 import json
+from datetime import datetime
 from pathlib import Path
 
 import cftime
@@ -70,8 +71,22 @@ def write_files() -> None:
         add(file, "i8", "i8", CUBE, 2**62 + VALUES, fill=2**62 + 59)
         add(file, "u8", "u8", CUBE, 2**63 + VALUES[:3].astype("u8"))
 
+    with netCDF4.Dataset(FOLDER / "wrf.nc", "w", format="NETCDF3_64BIT_OFFSET") as file:
+        cube = ("Time", "south_north", "west_east")
+        for dim, size in zip((*cube, "DateStrLen"), (None, len(LATS), len(LONS), 19)):
+            file.createDimension(dim, size)
+        dates = np.frombuffer(b"2019-07-01_06:00:002019-07-01_07:30:00", "S1").reshape(2, 19)
+        add(file, "Times", "S1", ("Time", "DateStrLen"), dates)
+        add(file, "XTIME", "f4", ("Time",), [0, 90], description="minutes since simulation start")
+        lons, lats = np.meshgrid(LONS, LATS)
+        add(file, "XLONG", "f4", cube, [lons, lons], units="degree_east")
+        add(file, "XLAT", "f4", cube, [lats, lats], units="degree_north")
+        add(file, "T2", "f4", cube, VALUES[:2], coordinates="XLONG XLAT XTIME")
+
 
 def read_labels(file: netCDF4.Dataset, dim: str) -> list:
+    if dim == "Time":
+        return [f"{datetime.strptime(text, '%Y-%m-%d_%H:%M:%S').isoformat()}Z" for text in netCDF4.chartostring(file["Times"][:])]
     if dim not in file.variables:
         return list(range(len(file.dimensions[dim])))
     if dim == "member":
@@ -103,6 +118,6 @@ write_files()
 cases = []
 for path in sorted(FOLDER.glob("*.nc")):
     with netCDF4.Dataset(path) as file:
-        names = [name for name, variable in file.variables.items() if variable.ndim == 3]
+        names = [name for name, variable in file.variables.items() if variable.ndim == 3 and name not in ("XLONG", "XLAT")]
     cases += [json.dumps(describe(path, name), ensure_ascii=False) for name in names]
 (FOLDER / "cases.json").write_text("[\n" + ",\n".join(cases) + "\n]\n")

@@ -37,7 +37,7 @@ const MAX_PREFETCH_BYTES = 256 * 1024;
 
 /**
  * Returns the coordinate of one of an array's dimensions. That is the array of the dimension's own name, or else the
- * only 1-D array along it that the `coordinates` attribute lists (CF conventions 5).
+ * only 1-D array along it that the `coordinates` attribute lists (CF conventions 5), or else WRF's dates.
  */
 export async function findCoordinate(
   tree: NodeTree,
@@ -53,7 +53,15 @@ export async function findCoordinate(
   if (namesake && isAlongAxis(namesake)) return createCoordinate(tree, namesake);
   const listed = await tree.findArrays(array, parseNameList(array.attributes.coordinates), signal);
   const candidates = listed.filter(isAlongAxis);
-  return candidates.length === 1 ? createCoordinate(tree, candidates[0]) : undefined;
+  const coordinate = candidates.length === 1 ? createCoordinate(tree, candidates[0]) : undefined;
+  if (name !== "Time" || (coordinate?.isTime && !coordinate.labelUnits)) return coordinate;
+
+  // WRF's output is not CF. Its dates are the text in "Times", as in "2019-07-01_06:00:00".
+  const times = await tree.findArray(array, "Times", signal);
+  if (!times?.readStrings || !isAlongAxis(times)) return coordinate;
+  const readStrings = async (readSignal?: AbortSignal): Promise<string[]> =>
+    ((await times.readStrings?.(readSignal)) ?? []).map((text) => text.replace("_", "T"));
+  return createCoordinate(tree, { ...times, openValues: () => times.openValues(), readStrings });
 }
 
 /**
