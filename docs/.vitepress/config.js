@@ -16,7 +16,9 @@ const toUrlPath = (path) => path.split(sep).join("/");
 function listPages(folder) {
   const rows = readFileSync(join(ROOT, "README.md"), "utf8").matchAll(/^\| \[(.+?)\]\(docs(\/.+?\.md)\)/gm);
   const pages = Array.from(rows, ([, text, link]) => ({ text, link })).filter(({ link }) => link.startsWith(folder));
-  const unlisted = readdirSync(join(DOCS, folder)).filter((name) => !pages.some(({ link }) => link === folder + name));
+  const unlisted = readdirSync(join(DOCS, folder), { recursive: true })
+    .map(toUrlPath)
+    .filter((name) => name.endsWith(".md") && !pages.some(({ link }) => link === folder + name));
   if (unlisted.length > 0) throw new Error(`Add these pages of docs${folder} to a table in README.md: ${unlisted}`);
   return pages;
 }
@@ -54,7 +56,7 @@ function keepInlineCode(markdown) {
 
 export default {
   title: "rasterlens",
-  description: "View and read COG and Zarr in the browser, with no server",
+  description: "View and read COG, Zarr, NetCDF, GRIB and Icechunk in the browser, with no server",
   lang: "en-GB",
   base: DOCS_BASE,
   outDir: join(ROOT, "dist/docs"),

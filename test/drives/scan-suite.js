@@ -98,6 +98,20 @@ export function scanSuite(index) {
       expect(await pathsOn("places", { bbox: [-100, 0, -99, 1] })).toEqual(["longitudes-0-360.zarr"]);
     });
 
+    test("records the footprint, the dates and the variables of a NetCDF file", async () => {
+      await scan(makeDrive(scratch, { "model/run.nc": fixture("netcdf/records.nc") }), "netcdf");
+      expect((await byPath("netcdf"))["model/run.nc"]).toMatchObject({
+        bbox: [9.5, 47.5, 14.5, 50.5],
+        properties: {
+          start_datetime: "2000-01-01T00:00:00Z",
+          end_datetime: "2000-03-02T00:00:00Z",
+          "index:format": "NetCDF 64-bit offset",
+          "index:variables": expect.arrayContaining(["i2", "f4"]),
+        },
+        assets: { data: { type: "application/netcdf" } },
+      });
+    });
+
     test("takes a store as one record, lists other geospatial files, and leaves the rest", async () => {
       const root = makeDrive(scratch, {
         "cube.zarr": writeCube,
