@@ -18,9 +18,9 @@ import { zipFormat } from "./zip/format.js";
 export const builtInFormats: readonly FormatDefinition[] = [
   tiffFormat,
   netcdfFormat,
-  hdf5Format,
   gribFormat,
   zipFormat,
+  hdf5Format,
   kerchunkFormat,
   zarrFormat,
   icechunkFormat,

@@ -3,15 +3,13 @@ import { product } from "../../../array/shape.js";
 import type { Stored } from "../../../model/data-type.js";
 import type { JsonObject } from "../../../model/text/json.js";
 import { decodeChars } from "../../netcdf/conventions.js";
-import { listBtree2Records } from "../file/btree-v2.js";
-import { FieldReader, padTo8, UNDEFINED } from "../file/fields.js";
-import { openFractalHeap } from "../file/fractal-heap.js";
+import { FieldReader, padTo8 } from "../file/fields.js";
 import { readVariableLength } from "../file/global-heap.js";
 import type { MetadataReader } from "../file/hdf5-file.js";
 import { decodeNumbers, decodeStoredText, type Hdf5Datatype, parseDataspace, parseDatatype } from "./datatype.js";
+import { readDenseStorage } from "./dense-storage.js";
 import { type HeaderMessage, IS_SHARED, MESSAGE, readSharedFromHeap, resolveMessage } from "./object-header.js";
 
-const ATTRIBUTE_NAME_RECORD = 8;
 const [HAS_SHARED_DATATYPE, HAS_SHARED_DATASPACE] = [1, 2];
 /** What an element of text or a list is taken to cost in memory, beside its own bytes. */
 const ELEMENT_BYTES = 256;
@@ -65,21 +63,12 @@ async function parseAttribute(reader: MetadataReader, fields: FieldReader): Prom
 
 type StoredAttribute = Pick<HeaderMessage, "creationOrder" | "fields">;
 
-async function listDenseAttributes(reader: MetadataReader, info: FieldReader): Promise<StoredAttribute[]> {
-  const hasMaxCreationOrder = info.skip(1).uint(1) & 1;
-  const [heapAddress, treeAddress] = [info.skip(hasMaxCreationOrder ? 2 : 0).address(), info.address()];
-  if (heapAddress === UNDEFINED) return [];
-  const [readObject, records] = await Promise.all([
-    openFractalHeap(reader, heapAddress),
-    listBtree2Records(reader, treeAddress, ATTRIBUTE_NAME_RECORD),
-  ]);
-  return Promise.all(
-    records.map(async (record) => {
-      const [id, flags, creationOrder] = [record.takeFields(8), record.uint(1), record.uint(4)];
-      const fields = await (flags & IS_SHARED ? readSharedFromHeap(reader, MESSAGE.attribute, id) : readObject(id));
-      return { creationOrder, fields };
-    }),
-  );
+function listDenseAttributes(reader: MetadataReader, info: FieldReader): Promise<StoredAttribute[]> {
+  return readDenseStorage(reader, "attributes", info, async (record, readObject) => {
+    const [id, flags, creationOrder] = [record.takeFields(8), record.uint(1), record.uint(4)];
+    const fields = await (flags & IS_SHARED ? readSharedFromHeap(reader, MESSAGE.attribute, id) : readObject(id));
+    return { creationOrder, fields };
+  });
 }
 
 /** Returns the attributes of an object, in the order of their creation if that is recorded. One value is not a list. */

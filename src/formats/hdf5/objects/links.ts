@@ -2,10 +2,9 @@
 // and IV.A.2.c and g).
 import { decodeChars } from "../../netcdf/conventions.js";
 import { listBtree1Children } from "../file/btree-v1.js";
-import { listBtree2Records } from "../file/btree-v2.js";
-import { FieldReader, UNDEFINED } from "../file/fields.js";
-import { openFractalHeap } from "../file/fractal-heap.js";
+import { FieldReader } from "../file/fields.js";
 import type { MetadataReader } from "../file/hdf5-file.js";
+import { readDenseStorage } from "./dense-storage.js";
 import { type HeaderMessage, MESSAGE } from "./object-header.js";
 
 /** A name in a group. A hard link has an `address`, a soft link has a `target`, and a link to another file has neither. */
@@ -19,7 +18,6 @@ export interface GroupLink {
 
 const [HARD_LINK, SOFT_LINK] = [0, 1];
 const [HAS_CREATION_ORDER, HAS_LINK_TYPE, HAS_CHARACTER_SET] = [4, 8, 16];
-const LINK_NAME_RECORD = 5;
 /** The cache type of a symbol table's entry for a soft link. */
 const CACHES_SOFT_LINK = 2;
 
@@ -34,16 +32,11 @@ function parseLink(fields: FieldReader): GroupLink {
   return type === SOFT_LINK ? { ...link, target: decodeChars(fields.take(fields.uint(2))) } : link;
 }
 
-async function listDenseLinks(reader: MetadataReader, info: FieldReader): Promise<GroupLink[]> {
-  const hasMaxCreationOrder = info.skip(1).uint(1) & 1;
-  const [heapAddress, treeAddress] = [info.skip(hasMaxCreationOrder ? 8 : 0).address(), info.address()];
-  if (heapAddress === UNDEFINED) return [];
-  const [readObject, records] = await Promise.all([
-    openFractalHeap(reader, heapAddress),
-    listBtree2Records(reader, treeAddress, LINK_NAME_RECORD),
-  ]);
+function listDenseLinks(reader: MetadataReader, info: FieldReader): Promise<GroupLink[]> {
   // A record is the hash of the link's name, and then its heap ID.
-  return Promise.all(records.map(async (record) => parseLink(await readObject(record.skip(4)))));
+  return readDenseStorage(reader, "links", info, async (record, readObject) =>
+    parseLink(await readObject(record.skip(4))),
+  );
 }
 
 /** Returns the bytes of a local heap, which are the names in a symbol table. */
