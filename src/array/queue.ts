@@ -13,15 +13,38 @@ export class Queue {
   /** Waits for a free place, runs the task, and returns its result. */
   async run<T>(task: () => Promise<T>, signal?: AbortSignal): Promise<T> {
     signal?.throwIfAborted();
-    if (this.#free > 0) this.#free--;
-    else await this.#waitForTurn(signal);
+    const turn = this.#acquire(signal);
+    if (turn) await turn;
     try {
       return await task();
     } finally {
-      const [next] = this.#waiting;
-      if (next) next();
-      else this.#free++;
+      this.#release();
     }
+  }
+
+  /** Lets a running task give its place to others while it waits for something, and then waits for a place again. */
+  async stepAside(wait: Promise<unknown>, signal?: AbortSignal): Promise<void> {
+    this.#release();
+    try {
+      await wait;
+      await this.#acquire(signal);
+    } catch (error) {
+      // The task is about to end and to release a place, so it borrows one.
+      this.#free--;
+      throw error;
+    }
+  }
+
+  #acquire(signal?: AbortSignal): Promise<void> | undefined {
+    if (this.#free <= 0) return this.#waitForTurn(signal);
+    this.#free--;
+    return undefined;
+  }
+
+  #release(): void {
+    const [next] = this.#waiting;
+    if (next && this.#free >= 0) next();
+    else this.#free++;
   }
 
   #waitForTurn(signal?: AbortSignal): Promise<void> {

@@ -4,6 +4,7 @@ import { parseArgs } from "node:util";
 import { addCatalogFormat } from "../catalog/format.js";
 import { addIndexDriver } from "../drives/index-driver.node.js";
 import { getErrorMessage } from "../model/error.js";
+import { watchWaits } from "../store/http/waits.js";
 import { CancelledError, type Command, toPrintable, UsageError } from "./command.js";
 import { analysisCommands } from "./commands/analysis.js";
 import { catalogCommands } from "./commands/catalog.js";
@@ -12,9 +13,11 @@ import { exportCommands } from "./commands/export.js";
 import { gatherCommand } from "./commands/gather.js";
 import { infoCommand } from "./commands/info.js";
 import { serveCommand } from "./commands/serve.js";
+import { printHostWait } from "./progress.js";
 
 addCatalogFormat();
 addIndexDriver();
+watchWaits(printHostWait);
 
 const commands = new Map<string, Command>(
   Object.entries({

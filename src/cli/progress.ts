@@ -2,6 +2,7 @@ import { createInterface } from "node:readline/promises";
 import { type Cost, describeCost } from "../analysis/cost/read-cost.js";
 import { RasterLensError } from "../model/error.js";
 import { describeBytes } from "../model/limits.js";
+import type { HostWait } from "../store/http/waits.js";
 import { CancelledError, type Flags, toPrintable } from "./command.js";
 
 /** A command asks before it reads more than this many decoded bytes. */
@@ -51,6 +52,14 @@ export async function withProgress<T>(label: string, run: (reporter: ProgressRep
 /** Prints notices on standard error. */
 export function printNotices(notices: Iterable<string>): void {
   for (const notice of notices) console.error(`Note: ${toPrintable(notice)}`);
+}
+
+/** Prints a wait that a host has asked for. */
+export function printHostWait(wait: HostWait | undefined): void {
+  if (!wait) return;
+  const seconds = Math.ceil((wait.until - Date.now()) / 1000);
+  if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
+  printNotices([`${wait.host} limits how often it may be asked. Waiting ${seconds} s. Press Ctrl-C to cancel.`]);
 }
 
 /** Returns whether a read is large enough that the user should be asked first. */

@@ -38,8 +38,9 @@ export async function openSource(source: Source, options: SourceOptions, signal?
 }
 
 /** Finds the format of one file or store and opens it. */
-export async function openOne(source: Source, options: SourceOptions, signal?: AbortSignal): Promise<RasterSet> {
+export async function openOne(source: Source, settings: SourceOptions, signal?: AbortSignal): Promise<RasterSet> {
   const given = typeof source === "string" || source instanceof URL ? String(source) : undefined;
+  const options = settings.rootAddress === undefined ? { ...settings, rootAddress: given ?? "" } : settings;
   const { address, keys } = splitFragment(given ?? "");
   const inherited = {
     cache: options.cache,

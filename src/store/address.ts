@@ -1,4 +1,5 @@
 import { RasterLensError } from "../model/error.js";
+import { resolvePageAddress } from "./page-addresses.js";
 
 /**
  * Splits an address from the keys in its fragment, as in `cube.zarr#var=sst&tidx=20`. A "#" that is not followed by
@@ -17,9 +18,14 @@ const WRAPPERS: [RegExp, string][] = [
   [/^\/vsi(s3|gs|az)(_streaming)?\//, "$1://"],
 ];
 
-/** Returns an address without the quotes around it, and with GDAL's prefixes, such as `/vsis3/`, turned into URLs. */
+/**
+ * Returns an address without the quotes around it, with GDAL's prefixes, such as `/vsis3/`, turned into URLs, and with
+ * a page about some data replaced by the data.
+ */
 export function unwrapAddress(address: string): string {
-  return WRAPPERS.reduce((text, [pattern, replacement]) => text.replace(pattern, replacement), address);
+  return resolvePageAddress(
+    WRAPPERS.reduce((text, [pattern, replacement]) => text.replace(pattern, replacement), address),
+  );
 }
 
 /** Returns an address's protocol, in lower case and without its colon, or undefined for a path such as `C:\a.tif`. */
@@ -30,7 +36,7 @@ export function getProtocol(address: string): string | undefined {
 /** Returns an http or https address as a URL with no fragment. It throws a `bad-url` error for any other address. */
 export function parseHttpUrl(address: string, base?: string): URL {
   if (address === "" || !URL.canParse(address, base)) {
-    const advice = "Give the whole address of a COG or a Zarr store, such as https://example.org/scene.tif.";
+    const advice = "Give the whole address of a file or a store, such as https://example.org/scene.tif.";
     throw new RasterLensError("bad-url", `"${address.split("?")[0]}" is not a URL. ${advice}`);
   }
   const url = new URL(address, base);
@@ -46,7 +52,8 @@ export function parseHttpUrl(address: string, base?: string): URL {
 }
 
 /** The query keys that say which file is meant, and never who may read it. */
-const PUBLIC_KEYS = /^(region|endpoint|account|version(id)?|generation|snapshot|v|download|dl|raw|alt|format)$/i;
+const PUBLIC_KEYS =
+  /^(region|endpoint|account|version(id)?|generation|snapshot|v|download|dl|raw|alt|format|prefix|preview_file|\.\w+)$/i;
 
 /**
  * Returns an address that is safe to share. A token can have any name, so the query keeps only the keys that are known
@@ -54,12 +61,14 @@ const PUBLIC_KEYS = /^(region|endpoint|account|version(id)?|generation|snapshot|
  */
 export function removeSecrets(address: string): string {
   const [, start, query = "", fragment] = /^([^?#]*)(?:\?([^#]*))?(.*)$/s.exec(address) ?? [];
+  // A fragment that is a path, as in STAC Browser's links, holds another address, with a query of its own.
+  const safeFragment = fragment.startsWith("#/") ? `#${removeSecrets(fragment.slice(1))}` : fragment;
   const kept = query.split("&").filter((pair) => PUBLIC_KEYS.test(pair.split("=")[0]));
   return (
     [start, kept.join("&")]
       .filter(Boolean)
       .join("?")
-      .replace(/(https?:\/\/)[^/?&]*@/gi, "$1") + fragment
+      .replace(/(https?:\/\/)[^/?&]*@/gi, "$1") + safeFragment
   );
 }
 

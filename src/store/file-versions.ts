@@ -5,9 +5,7 @@ export interface FileVersion {
   readonly size?: number;
   readonly etag?: string;
   readonly modified?: string;
-  /**
-   * The origin that answered. Mirrors give one file different ETags and dates, so those count only within an origin.
-   */
+  /** The origin that answered, after any redirects. */
   readonly origin?: string;
 }
 
@@ -16,14 +14,14 @@ export function fileChangedError(name: string, how = "replaced"): RasterLensErro
   return new RasterLensError("changed", `${name} was ${how} while it was open. Open it again.`);
 }
 
-function isDifferentVersion(a: FileVersion, b: FileVersion): boolean {
-  const differsIn = (key: keyof FileVersion): boolean =>
-    a[key] !== undefined && b[key] !== undefined && a[key] !== b[key];
-  return differsIn("size") || (!differsIn("origin") && differsIn(a.etag && b.etag ? "etag" : "modified"));
+/** Returns whether two versions agree in their ETags, or else in their dates. What either one hides is taken to agree. */
+export function hasSameValidator(a: FileVersion, b: FileVersion): boolean {
+  if (a.etag && b.etag) return a.etag === b.etag;
+  return a.modified === undefined || b.modified === undefined || a.modified === b.modified;
 }
 
 /**
- * Remembers the first version seen of each file that is read in parts. Offsets from one version of a file would give
+ * Remembers the first version seen of each local file that is read in parts. Offsets from one version of a file would give
  * wrong values in another, so a change must be an error.
  */
 export class FileVersions {
@@ -34,17 +32,12 @@ export class FileVersions {
     return this.#seen.get(name);
   }
 
-  /** Returns whether a file has been seen before, and was the same version then. */
-  isUnchanged(name: string, version: FileVersion): boolean {
-    const first = this.#seen.get(name);
-    return first !== undefined && !isDifferentVersion(first, version);
-  }
-
   /** Records a version, and throws if it differs from the first. `version` is undefined if the file is absent. */
   check(name: string, version: FileVersion | undefined): void {
     const first = this.#seen.get(name);
     if (first && !version) throw fileChangedError(name, "removed");
-    if (first && version && isDifferentVersion(first, version)) throw fileChangedError(name);
-    if (version) this.#seen.set(name, first ? { ...first, size: first.size ?? version.size } : version);
+    if (first && version && (first.size !== version.size || !hasSameValidator(first, version)))
+      throw fileChangedError(name);
+    if (version && !first) this.#seen.set(name, version);
   }
 }

@@ -116,7 +116,11 @@ function locateStore(address: string, options: StoreOptions, parent?: LocatedSto
   // The source's headers and query may be credentials, so they go only to its own origin.
   const isSameOrigin = !parent || parent.url?.origin === url.origin;
   if (isSameOrigin && parent?.url) url.search ||= parent.url.search;
-  const store = createHttpStore(url, { ...options, headers: isSameOrigin ? options.headers : undefined });
+  const store = createHttpStore(url, {
+    ...options,
+    bucket: settings,
+    headers: isSameOrigin ? options.headers : undefined,
+  });
   return { store, url, settings, protocol: getProtocol(address) ?? url.protocol.slice(0, -1) };
 }
 

@@ -21,6 +21,8 @@ export interface OpenRequest {
   /** The permalink's keys that search a catalog, or that choose a version of a repository. */
   readonly search?: SourceOptions["search"];
   readonly headers?: Readonly<Record<string, string>>;
+  /** The access keys that the user has typed in for this source. */
+  readonly s3Access?: Pick<SourceOptions, "credentials" | "requesterPays">;
   /** The URLs of modules that add formats, codecs and stores. */
   readonly plugins: readonly string[];
 }
@@ -68,13 +70,17 @@ export class OpenedSource {
   readonly #options: SourceOptions;
   readonly #rasterSet: Promise<RasterSetWithListing>;
 
-  constructor({ source, crs, search, headers, plugins }: OpenRequest, options: SourceOptions) {
+  constructor({ source, crs, search, headers, s3Access, plugins }: OpenRequest, options: SourceOptions) {
     this.#options = options;
     // Plugins load first, since one of them may add the source's format.
     const pluginsLoaded =
       plugins.length > 0 ? import("./plugins.js").then(({ loadPlugins }) => loadPlugins(plugins)) : [];
     this.#rasterSet = Promise.resolve(pluginsLoaded).then(() =>
-      openSource(source, { ...options, crs, search, headers, traffic: this.#traffic }, this.#lifetime.signal),
+      openSource(
+        source,
+        { ...options, ...s3Access, crs, search, headers, traffic: this.#traffic },
+        this.#lifetime.signal,
+      ),
     );
     this.contents = Promise.all([this.#rasterSet, pluginsLoaded]).then(
       ([{ names, ancillaryNames, notices = [], listing, history }, pluginNotices]) => {

@@ -11,6 +11,7 @@ import { findCellInPlane, type Point } from "../model/grid.js";
 import type { HistoryPage, VersionRefs } from "../model/history.js";
 import { CACHE_BYTES, CONCURRENT_REQUESTS } from "../model/limits.js";
 import { Cache } from "../store/cache.js";
+import { cancelWaits, type HostWait, watchWaits } from "../store/http/waits.js";
 import type { JobContext } from "./jobs/job-context.js";
 import { JOBS, type JobName } from "./jobs/registry.js";
 import { type NetworkInspection, OpenedSource, type OpenRequest, type SourceContents } from "./opened-source.js";
@@ -73,10 +74,16 @@ export class ReaderService {
   #plugins: readonly string[] = [];
   #unreportedBytes = 0;
 
-  /** Takes the ports of the decoder workers, and the page's listener for downloaded bytes. */
-  connect(decoderPorts: MessagePort[], onBytes: (count: number) => void): void {
+  /** Takes the ports of the decoder workers, and the page's listeners for downloaded bytes and for waits. */
+  connect(decoderPorts: MessagePort[], onBytes: (count: number) => void, onWait: (wait?: HostWait) => void): void {
     this.#decode = connectDecoders(decoderPorts, () => this.#plugins);
     this.#onBytes = onBytes;
+    watchWaits(onWait);
+  }
+
+  /** Makes the requests that are waiting for a host fail. */
+  cancelWaits(): void {
+    cancelWaits();
   }
 
   cancel(callId: number): void {

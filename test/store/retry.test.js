@@ -27,9 +27,8 @@ test("pauses double up to a cap, and differ from run to run", async () => {
   expect(await pausesWith()).not.toEqual(pauses);
 });
 
-test("Retry-After is obeyed, unless it is too long to wait for", async () => {
-  expect(Math.min(...(await pausesWith({ "retry-after": "7" })))).toBeGreaterThan(7000);
-  expect(await pausesWith({ "retry-after": "3600" })).toEqual([]);
+test("a host that asks for a wait of over an hour is not tried again", async () => {
+  expect(await pausesWith({ "retry-after": "3601" })).toEqual([]);
 });
 
 test("a request that waits behind a busy one has not stalled until that one goes quiet", () => {

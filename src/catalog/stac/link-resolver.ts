@@ -5,10 +5,13 @@ import { RasterLensError } from "../../model/error.js";
 import { MAX_REFERENCES_BYTES } from "../../model/limits.js";
 import type { RasterSet } from "../../model/raster.js";
 import { getProtocol, parseHttpUrl, splitFragment } from "../../store/address.js";
+import type { BucketOptions } from "../../store/http/buckets.js";
 import { sendHttpRequest } from "../../store/http/request.js";
+import { resolvePageAddress } from "../../store/page-addresses.js";
 import { createSubStore, fileTooLargeError, joinKey, type Store } from "../../store/store.js";
 import { describeAddress, isSameHost, resolveHref } from "./addresses.js";
 import { parseJsonDocument } from "./parse-json.js";
+import { addBucketSettings } from "./storage.js";
 
 /**
  * A made-up base URL for files that have no address, such as dropped ones, so that links among them resolve like any
@@ -82,7 +85,7 @@ export class LinkResolver {
       typeof root === "string"
         ? root
         : PROVIDED_FILES_URL + root.store.name.split("/").map(encodeURIComponent).join("/");
-    this.options = options;
+    this.options = { ...options, rootAddress: options.rootAddress ?? this.root };
   }
 
   /** Returns the store that reads the file at an absolute address. */
@@ -98,6 +101,7 @@ export class LinkResolver {
     const request = {
       url: parseHttpUrl(address),
       privateHeaders,
+      queue,
       traffic,
       onBytes,
       limits: { whole: MAX_DOCUMENT_BYTES },
@@ -115,14 +119,17 @@ export class LinkResolver {
     return parseJsonDocument(bytes, request.href);
   }
 
-  /** Opens an asset as a source of rasters. A `crs` in its fragment overrides the one in the options. */
-  async openAsset(href: string, signal?: AbortSignal): Promise<RasterSet> {
+  /**
+   * Opens an asset as a source of rasters. A `crs` in its fragment overrides the one in the options. `storage` is where
+   * the catalog says that its bucket is.
+   */
+  async openAsset(href: string, signal?: AbortSignal, storage: BucketOptions = {}): Promise<RasterSet> {
     const providedStore = this.#findProvidedStore(href);
     if (providedStore && this.#provided) return this.#provided.open(providedStore, signal);
     const [address, options] = this.#authorize(resolveHref(href, this.root));
     const optionsForAsset = { ...options, crs: splitFragment(href).keys.crs ?? options.crs };
     assetOptions.add(optionsForAsset);
-    return openOne(address, optionsForAsset, signal);
+    return openOne(addBucketSettings(address, storage, options), optionsForAsset, signal);
   }
 
   #findProvidedStore(address: string): Store | undefined {
@@ -136,7 +143,8 @@ export class LinkResolver {
 
   /** Returns the address and the options with which a link may be requested, or throws if it may not be followed. */
   #authorize(href: string): [address: string, options: SourceOptions] {
-    const { address } = splitFragment(href);
+    // A link to a page stands for the data that the page shows, which may be on another host.
+    const address = resolvePageAddress(splitFragment(href).address);
     const protocol = getProtocol(address) ?? "file";
     if (protocol === "file" && !this.root.startsWith("file:")) {
       const fault = `The catalog names the local file ${describeAddress(address)}, but is not on this machine itself.`;

@@ -13,6 +13,7 @@ import { formatInstant, getItemInstant } from "../query/dates.js";
 import { describeAddress } from "../stac/addresses.js";
 import { type BandSource, getBandNodata, getBandScaling } from "../stac/bands.js";
 import type { LinkResolver } from "../stac/link-resolver.js";
+import { findAssetStorage } from "../stac/storage.js";
 
 /** A stack keeps this many files open. It opens the others again when it comes back to them. */
 const MAX_OPEN_FILES = 2048;
@@ -108,7 +109,7 @@ export class AssetReader {
   async openLevels(source: AssetReference, signal?: AbortSignal): Promise<GeoreferencedLevel[]> {
     const { address, keys } = splitFragment(source.href);
     const load = async (loadSignal: AbortSignal) => {
-      const rasters = await this.#links.openAsset(source.href, loadSignal);
+      const rasters = await this.#links.openAsset(source.href, loadSignal, findAssetStorage(source.item, source.key));
       const value = await reportAsCorrupt(describeAddress(address), () => rasters.openRaster(keys.var, loadSignal));
       return { value, bytes: BYTES_PER_OPEN_FILE };
     };

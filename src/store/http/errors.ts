@@ -1,5 +1,6 @@
 import { getErrorMessage, RasterLensError } from "../../model/error.js";
 import { RetryableError } from "./retry.js";
+import { MAX_WAIT_MS, parseWaitMs } from "./waits.js";
 import { STALL_TIMEOUTS_MS } from "./watchdog.js";
 
 const MAX_ATTEMPTS = 5;
@@ -24,16 +25,12 @@ export function toDisplayUrl(url: URL): string {
   return url.origin + url.pathname;
 }
 
-/** Parses a Retry-After header, which is a number of seconds or a date (RFC 9110, 10.2.3). It is 0 if there is none. */
-function parseRetryAfterMs(text: string | null): number {
-  return Math.max(0, (/^\d+$/.test(text ?? "") ? 1000 * Number(text) : Date.parse(text ?? "") - Date.now()) || 0);
-}
-
 /**
  * Returns the error for a reply's status, which is retryable if the failure may pass. `body` is the start of the reply,
- * where object stores give their reason. It is never quoted, because it may echo a signature.
+ * where object stores give their reason. It is never quoted, because it may echo a signature. `accessAdvice` is
+ * added to a refusal.
  */
-export function httpStatusError(url: URL, response: Response, body: string): RasterLensError {
+export function httpStatusError(url: URL, response: Response, body: string, accessAdvice = ""): RasterLensError {
   const { status, headers } = response;
   const reason = /<Code>(\w{1,60})<\/Code>/.exec(body)?.[1];
   // `rasterlens serve` gives this reason for a file in the index whose drive cannot be found.
@@ -51,12 +48,14 @@ export function httpStatusError(url: URL, response: Response, body: string): Ras
     return new RasterLensError("forbidden", `${answer}. The credentials have expired: get a new link or token.`);
   }
   if (status === 410) return new RasterLensError("not-found", `${answer}. It has been taken down.`);
+  const retryAfterMs = parseWaitMs(response);
   const isRateLimited =
-    status === 403 && (headers.has("retry-after") || /rate.?limit|throttl|slow.?down|too many/i.test(body));
+    status === 403 &&
+    (headers.has("retry-after") || retryAfterMs > 0 || /rate.?limit|throttl|slow.?down|too many/i.test(body));
   if (!isRateLimited && (status === 401 || status === 403)) {
     const advice = "The file is private, its signed link has expired, or it does not exist and the host will not say.";
     const givesNoReason = status === 403 && (reason ?? "AccessDenied") === "AccessDenied";
-    const message = `${answer}. ${advice}`;
+    const message = `${answer}. ${advice} ${accessAdvice}`.trimEnd();
     return givesNoReason
       ? new AccessDeniedError(message, new URL(response.url || url).origin)
       : new RasterLensError("forbidden", message);
@@ -64,12 +63,14 @@ export function httpStatusError(url: URL, response: Response, body: string): Ras
   const isTransient = isRateLimited || status === 408 || status === 429 || (status >= 500 && status !== 501);
   if (!isTransient) return new RasterLensError("network", `${answer}. Check the address.`);
   const isThrottled = isRateLimited || status === 429 || status === 503;
-  const failure = new RasterLensError("network", `${answer}${isThrottled ? ": it is too busy" : ""}. Try again later.`);
-  const retryAfterMs = parseRetryAfterMs(headers.get("retry-after"));
-  return new RetryableError(failure, isThrottled ? MAX_THROTTLED_ATTEMPTS : MAX_ATTEMPTS, {
-    retryAfterMs,
-    isHostWide: status !== 500,
-  });
+  const isWaitTooLong = retryAfterMs > MAX_WAIT_MS;
+  const when = isWaitTooLong ? `in ${Math.ceil(retryAfterMs / 3_600_000)} hours, as it asks` : "later";
+  const failure = new RasterLensError(
+    "network",
+    `${answer}${isThrottled ? ": it is too busy" : ""}. Try again ${when}.`,
+  );
+  const maxAttempts = isThrottled ? MAX_THROTTLED_ATTEMPTS : MAX_ATTEMPTS;
+  return new RetryableError(failure, isWaitTooLong ? 1 : maxAttempts, { retryAfterMs, isHostWide: status !== 500 });
 }
 
 /** Returns the error for a request that received nothing for too long. */

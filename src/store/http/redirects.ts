@@ -1,18 +1,21 @@
 import { RasterLensError } from "../../model/error.js";
+import { discardResponse, type Transport } from "./transport.js";
 
 const REDIRECT_STATUSES = [301, 302, 303, 307, 308];
 const MAX_REDIRECTS = 10;
+/** A signed URL is given up this long before it expires, so that a request does not arrive just too late. */
+const EXPIRY_MARGIN_MS = 2000;
 
 /**
  * Works as `fetch` does, but sends `privateHeaders` only while the request stays on its first origin. Left to itself,
  * `fetch` takes every header but Authorization wherever a redirect leads.
  */
-export async function fetchWithPrivateHeaders(url: URL, privateHeaders: Headers, init: RequestInit): Promise<Response> {
+export const fetchWithPrivateHeaders: Transport = async (url, { privateHeaders, isRetry: _, ...init }) => {
   const privateEntries = [...privateHeaders];
   if (privateEntries.length === 0) return fetch(url, init);
   const mergeHeaders = (extra: [string, string][]): Headers => {
     const all = new Headers(extra);
-    for (const [name, value] of new Headers(init.headers)) all.set(name, value);
+    for (const [name, value] of init.headers) all.set(name, value);
     return all;
   };
   let target = url;
@@ -27,13 +30,53 @@ export async function fetchWithPrivateHeaders(url: URL, privateHeaders: Headers,
       const headers = mergeHeaders(privateEntries.filter(([name]) => name === "authorization"));
       const followed = await fetch(target, { ...init, headers });
       if (followed.ok || !followed.redirected || new URL(followed.url).origin !== url.origin) return followed;
-      await followed.body?.cancel();
+      discardResponse(followed);
       target = new URL(followed.url);
     } else if (location && REDIRECT_STATUSES.includes(response.status)) {
-      await response.body?.cancel();
+      discardResponse(response);
       target = new URL(location, target);
       if (!/^https?:$/.test(target.protocol)) break;
     } else return response;
   }
   throw new RasterLensError("network", `${url.host} redirects without end, or away from the web. Check the address.`);
+};
+
+/**
+ * Returns when a signed URL expires, in milliseconds since 1970, or Infinity if it does not say. It reads the forms of
+ * S3 and Google (a date and a lifetime), of CloudFront (`Expires`) and of Azure (`se`).
+ */
+function parseExpiry({ searchParams }: URL): number {
+  const getSigned = (name: string) => searchParams.get(`X-Amz-${name}`) ?? searchParams.get(`X-Goog-${name}`) ?? "";
+  const signedAt = Date.parse(getSigned("Date").replace(/^(\d{4})(\d\d)(\d\dT\d\d)(\d\d)/, "$1-$2-$3:$4:"));
+  return (
+    signedAt + 1000 * Number(getSigned("Expires")) ||
+    1000 * Number(searchParams.get("Expires")) ||
+    Date.parse(searchParams.get("se") ?? "") ||
+    Infinity
+  );
+}
+
+/**
+ * Returns a transport that remembers where each file that is read in parts was redirected to, and asks there directly
+ * until that address expires or fails. One file's redirect says nothing about another's.
+ */
+export function withRememberedRedirects(send: Transport): Transport {
+  const targets = new Map<string, URL>();
+  return async (url, init) => {
+    if (init.method === "HEAD" || !init.headers.has("range")) return send(url, init);
+    const target = targets.get(url.href);
+    if (target && !init.isRetry && Date.now() < parseExpiry(target) - EXPIRY_MARGIN_MS) {
+      const privateHeaders = target.origin === url.origin ? init.privateHeaders : new Headers();
+      // A browser cannot read the refusal of an expired link if it has no CORS headers, so `fetch` may throw for one.
+      const response = await send(target, { ...init, privateHeaders }).catch(() => init.signal?.throwIfAborted());
+      // A host that is busy gets its pause first. Any other reply but a range may be a refusal or a login page.
+      if (response && [206, 416, 429, 503].includes(response.status)) return response;
+      if (response) discardResponse(response);
+    }
+    targets.delete(url.href);
+    const response = await send(url, init);
+    if (response.status === 206 && response.url && response.url !== url.href)
+      targets.set(url.href, new URL(response.url));
+    return response;
+  };
 }

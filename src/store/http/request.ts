@@ -1,8 +1,11 @@
+import type { Queue } from "../../array/queue.js";
 import { RasterLensError } from "../../model/error.js";
 import type { Traffic } from "../traffic.js";
 import { connectionError, diagnoseFetchError, httpStatusError, stallError } from "./errors.js";
 import { fetchWithPrivateHeaders } from "./redirects.js";
-import { withRetries } from "./retry.js";
+import { RetryableError, withRetries } from "./retry.js";
+import { discardResponse, type Transport, type TransportInit } from "./transport.js";
+import { getWaitMs, parseWaitMs, pauseHost, waitForHost } from "./waits.js";
 import { Watchdog } from "./watchdog.js";
 
 const ERROR_PAGE_BYTES = 16 * 1024;
@@ -12,6 +15,12 @@ export interface HttpRequest {
   readonly url: URL;
   /** The headers that only the URL's own origin may see. */
   readonly privateHeaders: Headers;
+  /** Sends each attempt, for a service that needs more than `fetch`. */
+  readonly transport?: Transport;
+  /** A sentence to add to the message of a refusal. */
+  readonly accessAdvice?: string;
+  /** The queue that the request has a place in. It gives that up while the host has asked for a wait. */
+  readonly queue?: Queue;
   readonly method?: "GET" | "HEAD" | "POST";
   /** The body of a POST. It must be safe to send twice, since the request may be retried. */
   readonly json?: unknown;
@@ -72,15 +81,22 @@ async function readBody(
   return undefined;
 }
 
-async function sendOnce(request: HttpRequest, watchdog: Watchdog, signal: AbortSignal): Promise<HttpReply | undefined> {
-  const { url, method, range, limits } = request;
+function toTransportInit({ method, range, json, privateHeaders }: HttpRequest, isRetry: boolean): TransportInit {
+  const init = { method, privateHeaders, isRetry, headers: new Headers() };
+  if (json !== undefined)
+    return { ...init, body: JSON.stringify(json), headers: new Headers({ "content-type": "application/json" }) };
   // Chromium queues requests to one URL behind its cache lock unless the cache is bypassed.
-  const init: RequestInit = range ? { headers: { range: `bytes=${range}` }, cache: "no-store" } : {};
-  if (request.json !== undefined) {
-    init.body = JSON.stringify(request.json);
-    init.headers = { "content-type": "application/json" };
-  }
-  const response = await fetchWithPrivateHeaders(url, request.privateHeaders, { ...init, method, signal }).catch(
+  return range ? { ...init, headers: new Headers({ range: `bytes=${range}` }), cache: "no-store" } : init;
+}
+
+async function sendOnce(
+  request: HttpRequest,
+  failures: number,
+  watchdog: Watchdog,
+  signal: AbortSignal,
+): Promise<HttpReply | undefined> {
+  const { url, limits, transport = fetchWithPrivateHeaders } = request;
+  const response = await transport(url, { ...toTransportInit(request, failures > 0), signal }).catch(
     async (error: unknown) => {
       throw error instanceof RasterLensError
         ? error
@@ -89,6 +105,14 @@ async function sendOnce(request: HttpRequest, watchdog: Watchdog, signal: AbortS
   );
   watchdog.feed();
   const { ok, status, headers } = response;
+  pauseHost(url.host, parseWaitMs(response));
+  // A range of a compressed reply is a range of the compressed bytes, which cannot be decoded alone (RFC 9110, 14.1.2).
+  const mayBeEncoded = status === 206 && request.range !== undefined && limits.part !== undefined;
+  const sendForWhole = () => sendOnce({ ...request, range: undefined }, failures, watchdog, signal);
+  if (mayBeEncoded && /gzip|deflate|br|zstd/i.test(headers.get("content-encoding") ?? "")) {
+    discardResponse(response);
+    return sendForWhole();
+  }
   const limit = ok ? (status === 206 ? (limits.part ?? 0) : limits.whole) : ERROR_PAGE_BYTES;
   const origin = new URL(response.url || url).origin;
   const onStart = request.onHeaders?.({ status, headers, origin, bytes: undefined });
@@ -98,24 +122,44 @@ async function sendOnce(request: HttpRequest, watchdog: Watchdog, signal: AbortS
     request.onBytes?.(count);
     if (request.traffic) request.traffic.bytes += count;
   }).catch((error: unknown) => {
+    // CORS hides Content-Encoding, so a range that cannot be decoded looks like a dropped connection, but for recurring.
+    if (mayBeEncoded && response.type === "cors" && !request.wasReadBefore && failures > 1) return null;
     throw connectionError(url, error);
   });
+  // It also shows as a body of another length than the stated one, which fitted the limit.
+  const statedLength = Number(headers.get("content-length") ?? Number.NaN);
+  if (bytes === null || (mayBeEncoded && statedLength <= limit && bytes?.length !== statedLength))
+    return sendForWhole();
   if (status === 404) return undefined;
   if (status !== 200 && status !== 203 && status !== 206 && status !== 416) {
-    throw httpStatusError(url, response, new TextDecoder().decode(bytes));
+    throw httpStatusError(url, response, new TextDecoder().decode(bytes), request.accessAdvice);
   }
   return { status: status === 203 ? 200 : status, headers, origin, bytes };
 }
 
-/** Sends a request, with retries, and returns its whole reply. It is undefined if the host answers 404. */
+/**
+ * Sends a request, with retries and any wait that the host asks for, and returns its whole reply. It is undefined if the
+ * host answers 404. If the host compresses a range, the reply is the whole file, as from a host that ignores Range.
+ */
 export function sendHttpRequest(request: HttpRequest, signal?: AbortSignal): Promise<HttpReply | undefined> {
+  const { url, queue } = request;
   return withRetries(async (failures) => {
+    while (getWaitMs(url.host) > 0) {
+      const wait = waitForHost(url.host, signal);
+      await (queue ? queue.stepAside(wait, signal) : wait);
+    }
     if (request.traffic) request.traffic.requests++;
-    const watchdog = new Watchdog(request.url.origin, failures);
+    const watchdog = new Watchdog(url.origin, failures);
     try {
-      return await sendOnce(request, watchdog, signal ? AbortSignal.any([signal, watchdog.signal]) : watchdog.signal);
+      return await sendOnce(
+        request,
+        failures,
+        watchdog,
+        signal ? AbortSignal.any([signal, watchdog.signal]) : watchdog.signal,
+      );
     } catch (error) {
-      throw watchdog.signal.aborted ? stallError(request.url) : error;
+      if (error instanceof RetryableError) pauseHost(url.host, error.retryAfterMs);
+      throw watchdog.signal.aborted ? stallError(url) : error;
     } finally {
       watchdog.stop();
     }

@@ -3,8 +3,6 @@ import { untilAborted } from "../cache.js";
 
 const FIRST_BACKOFF_MS = 200;
 const MAX_BACKOFF_MS = 4000;
-/** If a host asks for a longer wait than this, the failure is reported instead. */
-const MAX_RETRY_AFTER_MS = 30_000;
 
 /** A failure that may pass, so that the request is worth sending again. */
 export class RetryableError extends RasterLensError {
@@ -40,6 +38,15 @@ function computeBackoffMs(failures: number): number {
   return Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS * 2 ** (failures - 1)) * (1 - Math.random() / 2);
 }
 
+/** Resolves after a time, or rejects when the signal aborts. */
+export function sleep(durationMs: number, signal?: AbortSignal): Promise<unknown> {
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const pause = new Promise((resume) => {
+    timer = setTimeout(resume, durationMs);
+  });
+  return untilAborted(pause, signal).finally(() => clearTimeout(timer));
+}
+
 /** Runs `attempt` until it succeeds, throws an error that is not retryable, or has failed too often. */
 export async function withRetries<T>(attempt: (failures: number) => Promise<T>, signal?: AbortSignal): Promise<T> {
   for (let failures = 0; ; ) {
@@ -47,17 +54,8 @@ export async function withRetries<T>(attempt: (failures: number) => Promise<T>, 
       return await attempt(failures);
     } catch (error) {
       signal?.throwIfAborted();
-      if (
-        !(error instanceof RetryableError) ||
-        ++failures >= error.maxAttempts ||
-        error.retryAfterMs > MAX_RETRY_AFTER_MS
-      )
-        throw error;
-      let timer: ReturnType<typeof setTimeout> | undefined;
-      const pause = new Promise((resume) => {
-        timer = setTimeout(resume, error.retryAfterMs + computeBackoffMs(failures));
-      });
-      await untilAborted(pause, signal).finally(() => clearTimeout(timer));
+      if (!(error instanceof RetryableError) || ++failures >= error.maxAttempts) throw error;
+      await sleep(computeBackoffMs(failures), signal);
     }
   }
 }

@@ -9,6 +9,8 @@ export const LOCAL_PREFIX = "local:";
 /** The settings for reading a source that are no part of the view, and so never appear in a link. */
 export interface SourceAccess {
   readonly headers?: Readonly<Record<string, string>>;
+  /** The S3 access keys that the user has typed in, by the `url` of the source that they are for. */
+  readonly s3Access?: ReadonlyMap<string | undefined, OpenRequest["s3Access"]>;
   readonly plugins: readonly string[];
   /** The files that the user has dropped or picked: for each `local:` address, its files by their paths. */
   readonly files?: ReadonlyMap<string, ReadonlyMap<string, Blob>>;

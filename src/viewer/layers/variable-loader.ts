@@ -57,14 +57,15 @@ export class VariableLoader {
   load(view: ViewState, access: SourceAccess): void {
     const { url, crs } = view;
     const { headers, plugins, generation } = access;
+    const s3Access = access.s3Access?.get(url);
     const search = { ...pickSearchKeys(view), ...pickVersionKeys(view) };
-    const key = JSON.stringify([url, crs, search, headers, plugins, generation]);
+    const key = JSON.stringify([url, crs, search, headers, s3Access, plugins, generation]);
     if (key !== this.#key) this.close();
     this.#key = key;
     this.info = this.channels = this.error = undefined;
     if (url === undefined) return;
     const opening = this.#contents.get(key, async (signal) => {
-      const request = { source: resolveViewSource(url, access), crs, search, headers, plugins };
+      const request = { source: resolveViewSource(url, access), crs, search, headers, s3Access, plugins };
       this.#openedKey = key;
       return this.#reader
         .call("open", signal, key, request)

@@ -11,6 +11,7 @@ import { renderErrorCard } from "./status/error-card.js";
 import { renderLoadAllCard } from "./status/load-all-card.js";
 import { renderNotices, renderProgress } from "./status/messages.js";
 import { renderAttribution, renderReadout, renderScaleBar } from "./status/readout.js";
+import { renderWaitCard } from "./status/wait-card.js";
 import { renderTimeBar } from "./time/time-bar.js";
 import { renderVariableCard } from "./variable/variable-card.js";
 
@@ -28,18 +29,18 @@ function renderToolbar(session: Session, savePicture: () => void): TemplateResul
 }
 
 /**
- * Returns everything that lies over the map. With `ui=none` an error still shows, as a blank map would explain nothing.
+ * Returns everything that lies over the map. With `ui=none` an error or a wait still shows, as a blank map would explain nothing.
  */
 export function renderPanels(session: Session, savePicture: () => void): TemplateResult {
   const { view, error, state, revision } = session;
   const failure = error ? renderErrorCard(session, error) : nothing;
   if (!readKey(view, "ui") || view.url === undefined)
-    return html`<div class="messages">${failure}</div><div class="foot">${renderAttribution(session)}</div>`;
+    return html`<div class="messages">${failure} ${renderWaitCard(session)}</div><div class="foot">${renderAttribution(session)}</div>`;
   // Only the readout changes as the cursor moves, so the rest is rendered once for each revision.
   const renderControls = (): TemplateResult => html`
     ${renderSwipeBar(session)}
     <div class="side">${session.layers.left.map((layer) => renderVariableCard(session, layer))}</div>
-    <div class="messages">${failure} ${error ? nothing : renderLoadAllCard(session)} ${renderNotices(session)} ${state === "loading" ? renderProgress(session) : nothing}</div>
+    <div class="messages">${failure} ${error ? nothing : renderLoadAllCard(session)} ${renderNotices(session)} ${renderWaitCard(session)} ${state === "loading" ? renderProgress(session) : nothing}</div>
     ${renderToolbar(session, savePicture)} ${renderDrawer(session)}
   `;
   return html`${guard([revision], renderControls)}

@@ -1,4 +1,6 @@
 import { RasterLensError } from "../../model/error.js";
+import type { HostWait } from "../../store/http/waits.js";
+import type { OpenRequest } from "../../worker/opened-source.js";
 import { ReaderClient } from "../../worker/rpc/reader-client.js";
 import { LayerList } from "../layers/layer-list.js";
 import type { MapLayerHost } from "../layers/map-layer.js";
@@ -9,6 +11,8 @@ import { RestartLimiter } from "./restart-limiter.js";
 export interface ReaderConnectionEvents {
   /** Some bytes of data have arrived. */
   onBytes(count: number): void;
+  /** A wait for a host has begun or ended, or another second of it has passed. */
+  onWait(): void;
   /** A worker has died. The connection has either new workers and empty layers, or an error. */
   onCrash(): void;
 }
@@ -23,10 +27,15 @@ export class ReaderConnection {
   pageAccess: SourceAccess = { plugins: [], generation: 0 };
   /** A header that the user has typed in. It is meant for one source alone. */
   typedHeader: Record<string, string> = {};
+  /** The S3 access keys that the user has typed in, by the `url` of the source that they are for. */
+  readonly typedS3Access = new Map<string, OpenRequest["s3Access"]>();
+  /** The wait that a host has asked for, if requests are held up by one. */
+  hostWait: HostWait | undefined;
   readonly #layerHost: MapLayerHost;
   readonly #events: ReaderConnectionEvents;
   readonly #restarts = new RestartLimiter();
   #reopenings = 0;
+  #countdown: ReturnType<typeof setInterval> | undefined;
 
   constructor(layerHost: MapLayerHost, events: ReaderConnectionEvents) {
     this.#layerHost = layerHost;
@@ -40,6 +49,7 @@ export class ReaderConnection {
     return {
       ...this.pageAccess,
       headers: { ...headers, ...this.typedHeader },
+      s3Access: this.typedS3Access,
       generation: generation + this.#reopenings,
     };
   }
@@ -52,15 +62,29 @@ export class ReaderConnection {
     for (const { buffer } of all) buffer.retry();
   }
 
+  /** Ends the workers. */
+  close(): void {
+    this.reader.close();
+    this.#setWait(undefined);
+  }
+
+  #setWait(wait: HostWait | undefined): void {
+    this.hostWait = wait;
+    clearInterval(this.#countdown);
+    if (wait) this.#countdown = setInterval(this.#events.onWait, 1000);
+    this.#events.onWait();
+  }
+
   #start(): void {
     const onCrash = (): void => {
+      this.#setWait(undefined);
       const message = "A background worker keeps failing. The page may forbid workers, or be out of memory.";
       if (this.#restarts.allowRestart()) this.#start();
       else this.error = new RasterLensError("internal", message);
       this.#events.onCrash();
     };
     this.error = undefined;
-    this.reader = new ReaderClient({ onBytes: this.#events.onBytes, onCrash });
+    this.reader = new ReaderClient({ onBytes: this.#events.onBytes, onWait: (wait) => this.#setWait(wait), onCrash });
     this.layers = new LayerList(this.reader, this.#layerHost);
   }
 }

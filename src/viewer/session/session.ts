@@ -5,6 +5,8 @@ import { LoadCache } from "../../render/load-cache.js";
 import type { MapFrame } from "../../render/raster/map-frame.js";
 import type { Camera, ScreenSize } from "../../render/viewport/camera.js";
 import type { MapViewport } from "../../render/viewport/map-viewport.js";
+import type { HostWait } from "../../store/http/waits.js";
+import type { OpenRequest } from "../../worker/opened-source.js";
 import type { ReaderClient } from "../../worker/rpc/reader-client.js";
 import { CursorProbe } from "../input/cursor-probe.js";
 import type { LayerList } from "../layers/layer-list.js";
@@ -64,7 +66,7 @@ export class Session {
     this.change = host.change;
     this.#connection = new ReaderConnection(
       { change: host.change, onChange: () => this.#schedule() },
-      { onBytes: (count) => this.#countBytes(count), onCrash: () => this.#onCrash() },
+      { onBytes: (count) => this.#countBytes(count), onWait: () => this.refresh(), onCrash: () => this.#onCrash() },
     );
     this.canvases = new MapCanvases(
       map,
@@ -81,6 +83,11 @@ export class Session {
     return this.#connection.layers;
   }
 
+  /** The wait that a host has asked for, if requests are held up by one. */
+  get hostWait(): HostWait | undefined {
+    return this.#connection.hostWait;
+  }
+
   get viewport(): MapViewport {
     return this.camera.viewport;
   }
@@ -90,6 +97,7 @@ export class Session {
     if (view.url !== this.view.url) {
       this.playback.stop();
       this.#connection.typedHeader = {};
+      this.#connection.typedS3Access.clear();
     }
     this.view = view;
     this.#invalidate();
@@ -103,6 +111,12 @@ export class Session {
   /** Opens the source again, with one more request header. */
   sendHeader(name: string, value: string): void {
     this.#connection.typedHeader = { [name]: value };
+    this.retry();
+  }
+
+  /** Opens the source at `url` again, with S3 access keys. */
+  useS3Access(url: string, s3Access: OpenRequest["s3Access"]): void {
+    this.#connection.typedS3Access.set(url, s3Access);
     this.retry();
   }
 
@@ -156,7 +170,7 @@ export class Session {
   close(): void {
     this.#isClosed = true;
     this.playback.stop();
-    this.reader.close();
+    this.#connection.close();
     this.canvases.close();
   }
 

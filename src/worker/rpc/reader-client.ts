@@ -1,5 +1,6 @@
 import { proxy, type Remote, transfer, wrap } from "comlink";
 import { untilAborted } from "../../store/cache.js";
+import type { HostWait } from "../../store/http/waits.js";
 import type { ReaderService } from "../reader-service.js";
 import { type Outcome, unwrapOutcome } from "./outcome.js";
 import { spawn } from "./spawn.js";
@@ -20,6 +21,8 @@ type ReaderCalls = {
 export interface ReaderEvents {
   /** Is called from time to time with the number of bytes that have been downloaded since the last call. */
   onBytes(count: number): void;
+  /** Is called when requests start to wait because a host has asked them to, and with undefined when none is waiting. */
+  onWait?(wait: HostWait | undefined): void;
   /** Is called when a worker has died. The client is closed by then, and its calls have been cancelled. */
   onCrash(): void;
 }
@@ -38,7 +41,7 @@ export class ReaderClient {
   readonly #lifetime = new AbortController();
   #nextCallId = 0;
 
-  constructor({ onBytes, onCrash }: ReaderEvents) {
+  constructor({ onBytes, onWait = () => undefined, onCrash }: ReaderEvents) {
     const decoderCount = Math.max(1, Math.min(MAX_DECODERS, (navigator.hardwareConcurrency || 2) - 1));
     this.#workers = [spawn("reader"), ...Array.from({ length: decoderCount }, () => spawn("decoder"))];
     const onDeath = (): void => {
@@ -52,7 +55,7 @@ export class ReaderClient {
     this.#service = wrap<ReaderService>(readerPort);
     this.#port = readerPort;
     // The reader gets the decoders' ports, so that blocks go straight to a decoder and back, never through this thread.
-    this.started = this.#service.connect(transfer(decoderPorts, decoderPorts), proxy(onBytes));
+    this.started = this.#service.connect(transfer(decoderPorts, decoderPorts), proxy(onBytes), proxy(onWait));
   }
 
   /**
@@ -82,6 +85,11 @@ export class ReaderClient {
   /** Releases a source that was opened under `key`. The worker closes it once each `open` has been released. */
   release(key: string): void {
     void this.#service.release(key);
+  }
+
+  /** Makes the calls that are waiting for a host fail. */
+  cancelWaits(): void {
+    void this.#service.cancelWaits();
   }
 
   /** Ends the workers, and rejects the calls that are waiting. */

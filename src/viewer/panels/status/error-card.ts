@@ -1,12 +1,14 @@
 import { html, nothing, type TemplateResult } from "lit/html.js";
 import type { ErrorCode, RasterLensError } from "../../../model/error.js";
 import { describeBytes } from "../../../model/limits.js";
+import { S3_KEYS_ADVICE } from "../../../store/http/services/s3-advice.js";
 import type { MapLayer } from "../../layers/map-layer.js";
 import { OverBudgetError } from "../../layers/view-budget.js";
 import type { Session } from "../../session/session.js";
 import { readKey } from "../../state/view-state.js";
 import { renderTextForm } from "../../ui/controls.js";
 import { renderCrsForm } from "../variable/crs-form.js";
+import { renderKeysForm } from "./keys-form.js";
 import { raiseBudget } from "./load-all-card.js";
 
 const ERROR_HEADINGS: Record<ErrorCode, string> = {
@@ -59,7 +61,7 @@ function renderHeaderForm(session: Session): TemplateResult {
 }
 
 /**
- * Returns the card for an error, with whichever ways out apply: a retry, a name, a header, a CRS or a larger budget.
+ * Returns the card for an error, with whichever ways out apply: a retry, a name, keys, a header, a CRS or a larger budget.
  */
 export function renderErrorCard(session: Session, error: RasterLensError): TemplateResult {
   const { code, message } = error;
@@ -71,6 +73,7 @@ export function renderErrorCard(session: Session, error: RasterLensError): Templ
   const [firstLine, ...caretLines] = code === "bad-expression" ? message.split("\n") : [message];
   const isDerived = view.expr !== undefined || view.reduce !== undefined;
   const actions = html`${needsName ? renderNameForm(layer) : nothing}
+    ${view.url !== undefined && message.includes(S3_KEYS_ADVICE) ? renderKeysForm(session, view.url) : nothing}
     ${code === "forbidden" && layer === session.layers.base ? renderHeaderForm(session) : nothing}
     ${view.crs && !loader.isOpen && code === "unsupported" ? renderCrsForm(layer) : nothing}
     ${WORTH_RETRYING.includes(code) && !needsName ? renderButton("Try again", () => session.retry()) : nothing}
