@@ -21,7 +21,8 @@ export function describeRectangles(getBox: Mesh["getBox"]): Pick<Mesh, "getBox" 
       if (!box) return 0;
       const [south, north] = [Math.sin(box[1] / DEGREES_PER_RADIAN), Math.sin(box[3] / DEGREES_PER_RADIAN)];
       const steradians = ((box[2] - box[0]) / DEGREES_PER_RADIAN) * (north - south);
-      return steradians * getSquareMetresPerSteradian((south + north) / 2);
+      // The scale is very nearly linear in the square of the sine, so it is taken at the mean of that.
+      return steradians * getSquareMetresPerSteradian(Math.sqrt((south ** 2 + south * north + north ** 2) / 3));
     },
     getOutlines(cell) {
       const box = getBox(cell);
