@@ -1,6 +1,6 @@
 import type { DataType } from "../model/data-type.js";
 import type { FormatDetails } from "../model/details.js";
-import { type Dimension, findAxisByRole, isSpatial, type Label } from "../model/dimension.js";
+import { type Dimension, findAxisByRole, isSpatial, type Label, omitMeshRow } from "../model/dimension.js";
 import { hasCode } from "../model/error.js";
 import type { Bounds } from "../model/grid.js";
 import { readCheapLabels } from "../model/labels.js";
@@ -44,8 +44,11 @@ export async function createReport(raster: Raster, signal?: AbortSignal): Promis
     name,
     dataType: values.dataType,
     units,
-    dims: await Promise.all(labelledDims),
-    levels: levels.map(({ values: { shape, blockShape } }) => ({ shape, blockShape })),
+    dims: omitMeshRow(await Promise.all(labelledDims), dims),
+    levels: levels.map(({ values: { shape, blockShape } }) => ({
+      shape: omitMeshRow(shape, dims),
+      blockShape: omitMeshRow(blockShape, dims),
+    })),
     crs: grid?.crsName,
     bounds: grid && (bounds as Bounds),
     cellSize: edgeLengths && [
@@ -71,7 +74,7 @@ export function listReportFacts(report: VariableReport): [name: string, text: st
     return first === undefined || (first === 1 && last === size) ? String(size) : `${size} (${ends.join(" to ")})`;
   };
   const describePlane = (shape: readonly number[]): string =>
-    ["x", "y"].map((role) => shape[dims.findIndex((dim) => dim.role === role)]).join(" × ");
+    ["x", "y"].flatMap((role) => shape[dims.findIndex((dim) => dim.role === role)] ?? []).join(" × ");
   const facts: [string, string | false | undefined][] = [
     ["Format", format],
     ["Snapshot", report.commit && `${report.commit.id}\n${report.commit.date}\n${report.commit.message}`],

@@ -29,7 +29,7 @@ interface RegridRequest {
 const BLOCK_SIDE = 512;
 /** The mesh's cells are measured, and the cost of a window is estimated, at a square of places this many to a side. */
 const PROBES_PER_SIDE = 64;
-/** The grid is at most this many times finer each way than one with as many cells as the mesh. */
+/** The grid of a whole mesh is at most this many times finer each way than one with as many cells as the mesh. */
 const MAX_REFINEMENT = 16;
 
 /**
@@ -49,10 +49,9 @@ function chooseCellSide(grid: Grid, mesh: Mesh, [west, south, east, north]: read
   const metresPerUnit = crs.definition.unit * (isAngular(crs.definition) ? (EARTH_RADIUS * Math.PI) / 180 : 1);
   const meanSide = computeMeanSide(box, mesh.size);
   const side = (Math.sqrt(areas[areas.length >> 2]) / metresPerUnit || meanSide) / 2;
-  const bounded =
-    width * (north - south) < 0.5 * computeMeanSide(mesh.box, 1) ** 2
-      ? side
-      : Math.max(side, meanSide / MAX_REFINEMENT);
+  // A mesh may be far finer in places than on average, which only an export of a part of it can afford to follow.
+  const isPart = width * (north - south) < 0.5 * computeMeanSide(mesh.box, 1) ** 2;
+  const bounded = isPart ? side : Math.max(side, meanSide / MAX_REFINEMENT);
   const power = 10 ** Math.floor(Math.log10(bounded));
   return power * ([5, 2.5, 2].find((digit) => digit * power <= bounded) ?? 1);
 }

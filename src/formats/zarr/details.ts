@@ -51,8 +51,11 @@ function findLayoutProblems(
   const chunksPerSlice = product(
     dims.map((dim, axis) => (isSpatial(dim) ? Math.ceil(dim.size / values.blockShape[axis]) : 1)),
   );
-  const needsPyramid = levelCount === 1 && product(dims.filter(isSpatial).map(({ size }) => size)) > LARGE_SLICE_CELLS;
-  const rewrite = toShellCommand(needsPyramid ? PYRAMID : RECHUNK, store, path, y, x);
+  // The scripts cut and average rows and columns. On a mesh, they would average cells that are not neighbours.
+  const hasRows = dims.some(({ role }) => role === "y");
+  const needsPyramid =
+    hasRows && levelCount === 1 && product(dims.filter(isSpatial).map(({ size }) => size)) > LARGE_SLICE_CELLS;
+  const rewrite = hasRows ? toShellCommand(needsPyramid ? PYRAMID : RECHUNK, store, path, y, x) : undefined;
 
   const findings: Finding[] = [];
   // A zip or a file of references lists its own keys, so it gains nothing from consolidated metadata.

@@ -1,5 +1,6 @@
 import { type Crs, createCrs } from "../../crs/crs.js";
 import { WGS84 } from "../../crs/definition.js";
+import { RasterLensError } from "../../model/error.js";
 import type { Box, Grid, Mesh } from "../../model/grid.js";
 import { createEvenAxis } from "../axis.js";
 import { createRectilinearGrid } from "../grids.js";
@@ -32,6 +33,7 @@ export function computeMeanSide([left, bottom, right, top]: Box, count: number):
  * mesh in a projection.
  */
 export async function createMeshGrid(mesh: Mesh, name: string, projected?: MeshExtent): Promise<Grid> {
+  if (!(computeMeanSide(mesh.box, 1) > 0)) throw new RasterLensError("unsupported", "Its cells have no area.");
   const geographic = { crs: await createCrs(WGS84), box: mesh.box };
   const extent = projected ?? geographic;
   const [frame, { nativeSpace }] = [geographic, extent].map((each) =>

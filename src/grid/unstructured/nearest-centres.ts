@@ -74,7 +74,7 @@ function createVoronoiMesh(lons: Float64Array, lats: Float64Array): Mesh {
   function getRing(cell: number): SphericalRing {
     // Of several centres at one place, only the one that a search finds has a cell.
     if (!hasPlace(cell) || tree.findNearest(getVector(cell), 1)[0].id !== cell) return [];
-    return createVoronoiCell(getVector(cell), getReach(cell), findNeighbours);
+    return createVoronoiCell(getVector(cell), minReach, () => getReach(cell), findNeighbours);
   }
 
   const getBox = (cell: number): Box | null =>

@@ -52,7 +52,9 @@ export function createNodeMesh(faces: Faces): Mesh {
       const lon = faces.lons[node];
       let union: Box | null = null;
       for (const face of listFaces(node)) {
-        const [left, south, right, north] = boundFace(faces, face) as Box;
+        const box = boundFace(faces, face);
+        if (!box) continue;
+        const [left, south, right, north] = box;
         const west = lon - measureEastward(lon + 1e-9, left);
         const east = west + right - left + 1e-9;
         union = union

@@ -62,6 +62,8 @@ export function boundFace(faces: Faces, face: number): Box | null {
     south = Math.min(south, lats[node]);
     north = Math.max(north, lats[node]);
   }
+  // Some models give every cell over land one and the same place for all its corners.
+  if (west === east && south === north) return null;
   // A face that spans half of all longitudes holds a pole, or has one on its edge.
   if (east - west >= 180 - 1e-6) {
     return north > -south ? [-180, south < 0 ? -90 : south, 180, 90] : [-180, -90, 180, north > 0 ? 90 : north];

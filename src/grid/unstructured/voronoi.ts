@@ -52,13 +52,19 @@ function clipToCentre(start: SphericalRing, centre: Vector3, findNeighbours: Nei
   return ring;
 }
 
-/** Returns a centre's Voronoi cell, cut off at its reach. */
-export function createVoronoiCell(centre: Vector3, reach: number, findNeighbours: NeighbourSearch): SphericalRing {
+/** Returns a centre's Voronoi cell, cut off at a reach that is at least `minReach`, and that is slow to measure. */
+export function createVoronoiCell(
+  centre: Vector3,
+  minReach: number,
+  getReach: () => number,
+  findNeighbours: NeighbourSearch,
+): SphericalRing {
   // Most cells lie wholly within their reach, and for those a square is as good a start as a circle.
-  const ring = clipToCentre(createRegularRing(centre, reach, 4), centre, findNeighbours);
-  return measureRadius(ring, centre) <= reach * (1 + 1e-6)
-    ? ring
-    : clipToCentre(createRegularRing(centre, reach, 64), centre, findNeighbours);
+  const side = 2 * minReach;
+  const ring = clipToCentre(createRegularRing(centre, side, 4), centre, findNeighbours);
+  const radius = measureRadius(ring, centre);
+  if (radius <= minReach || (radius < side && radius <= getReach())) return ring;
+  return clipToCentre(createRegularRing(centre, getReach(), 64), centre, findNeighbours);
 }
 
 /** Returns the direction from a place to each of some others, in radians. */

@@ -13,22 +13,23 @@ import { georeferenceError } from "../../georeferencer.js";
 import type { ContainerArray } from "../container.js";
 import type { ArrayInTree } from "../georeference/input.js";
 import {
+  createSiblingSearch,
   findCoordinateArrays,
   findListAxis,
   findNamedArray,
   findSharedAxis,
   type LoadedMesh,
-  listSiblings,
   type MeshDescription,
+  type PlaceArrays,
 } from "./description.js";
-import { choosePlacesCrs, type PlaceArrays, type Places, pickPlaceArrays, readPlaces } from "./places.js";
+import { listPlacesBeside, type Places, pickPlaceArrays, readPlaces } from "./places.js";
 import { toRowPerCell } from "./read-arrays.js";
 
 /** Returns the arrays of an array's cell centres: those that it names, or else those that lie beside it. */
-export async function findCentreArrays(input: ArrayInTree): Promise<PlaceArrays | undefined> {
+async function findCentreArrays(input: ArrayInTree): Promise<PlaceArrays | undefined> {
   const pickAlongArray = (arrays: readonly ContainerArray[]): PlaceArrays | undefined =>
     pickPlaceArrays(arrays.filter((other) => findListAxis(input.array, other) >= 0));
-  return pickAlongArray(await findCoordinateArrays(input)) ?? pickAlongArray(listSiblings(input));
+  return pickAlongArray(await findCoordinateArrays(input)) ?? pickAlongArray(listPlacesBeside(input));
 }
 
 /** Returns the mesh of a plain list of centres. */
@@ -36,12 +37,15 @@ export function createCentreList({ lons, lats, projected }: Places): LoadedMesh 
   return { mesh: createCentreMesh(lons, lats), name: "cell centres", projected };
 }
 
+const listBoundsBeside = createSiblingSearch(({ path }) => /_(bnds|bounds|vertices|corner_l(on|at))$/.test(path));
+
 async function findBounds(input: ArrayInTree, centres: ContainerArray): Promise<ContainerArray | undefined> {
-  // xarray may drop the attribute and keep the array.
+  // xarray may drop the attribute and keep the array, and SCRIP's grid files have no such attribute.
   const usualNames = ["bnds", "bounds", "vertices"].map((ending) => `${centres.path}_${ending}`);
+  usualNames.push(centres.path.replace("grid_center_", "grid_corner_"));
   const bounds =
     (await findNamedArray(input, centres, centres.attributes.bounds)) ??
-    listSiblings(input).find(({ path }) => usualNames.includes(path));
+    listBoundsBeside(input).find(({ path }) => usualNames.includes(path));
   return bounds?.shape.length === 2 && findSharedAxis(bounds, centres) >= 0 ? bounds : undefined;
 }
 
@@ -93,8 +97,8 @@ export async function findCellList(input: ArrayInTree): Promise<MeshDescription 
   return {
     axis: findListAxis(input.array, centres.x),
     parts: [centres.x, centres.y, ...bounds],
-    async read(georeferencer, signal) {
-      const crs = await choosePlacesCrs(input, centres, georeferencer);
+    places: centres,
+    async read(crs, signal) {
       let fault = centres.x.attributes.bounds ? `The bounds of "${getBaseName(centres.x.path)}" are missing.` : "";
       try {
         if (bounds.every((array) => array !== undefined)) return await readBounds(centres, bounds, crs, signal);
@@ -105,17 +109,5 @@ export async function findCellList(input: ArrayInTree): Promise<MeshDescription 
       const notices = fault ? [`${fault} Each place is given to the nearest centre instead.`] : [];
       return { ...createCentreList(await readPlaces(centres, crs, signal)), notices };
     },
-  };
-}
-
-/** Finds the cell dimension of ICON's output that leaves its mesh in another file, in order to say so. */
-export async function findExternalMesh({ array }: ArrayInTree): Promise<MeshDescription | undefined> {
-  if (array.attributes.CDI_grid_type !== "unstructured") return undefined;
-  const fault = "The places of its cells are not in the file.";
-  const advice = "Add them from the model's grid file, as with: cdo setgrid,GRID.nc IN OUT.nc.";
-  return {
-    axis: array.shape.length - 1,
-    parts: [],
-    read: () => Promise.reject(georeferenceError(`${fault} ${advice}`)),
   };
 }

@@ -1,5 +1,7 @@
 // The entry to unstructured grids. It is loaded only for an array of which nothing says that it has rows and columns.
 
+import { createCrs } from "../../../crs/crs.js";
+import { WGS84 } from "../../../crs/definition.js";
 import { createMeshGrid } from "../../../grid/unstructured/mesh-grid.js";
 import { type Dimension, guessRoleFromName, MESH_ROW, type Role } from "../../../model/dimension.js";
 import { hasCode } from "../../../model/error.js";
@@ -11,10 +13,12 @@ import { type Georeferencer, georeferenceError } from "../../georeferencer.js";
 import type { Container, ContainerArray } from "../container.js";
 import type { ArrayInTree } from "../georeference/input.js";
 import { NodeTree } from "../node-tree.js";
-import { findCellList, findExternalMesh } from "./cell-lists.js";
+import { findCellList } from "./cell-lists.js";
 import type { MeshDescription, MeshFinder } from "./description.js";
+import { findExternalMesh } from "./external-mesh.js";
 import { findHealpixMesh } from "./healpix.js";
 import { findMpasMesh } from "./mpas.js";
+import { choosePlacesCrs } from "./places.js";
 import { findCfReducedMesh, findGribReducedMesh } from "./reduced-grids.js";
 import { findUgridMesh } from "./ugrid.js";
 
@@ -56,16 +60,18 @@ async function describeMesh(input: ArrayInTree): Promise<MeshDescription | undef
 }
 
 async function readGrid(
-  { tree, array, signal }: ArrayInTree,
-  { axis, parts, parameters, read }: MeshDescription,
+  input: ArrayInTree,
+  { axis, parts, parameters, places, read }: MeshDescription,
   georeferencer: Georeferencer,
 ): Promise<Grid> {
+  const { tree, array, signal } = input;
   if (array.shape[axis] === 0) throw georeferenceError("Its mesh has no cells.");
+  const crs = await (places ? choosePlacesCrs(input, places, georeferencer) : createCrs(WGS84));
   const cache = meshCaches.get(tree) ?? new Cache(CACHE_BYTES);
   meshCaches.set(tree, cache);
-  const key = JSON.stringify([parts.map((part) => part?.path), parameters, array.attributes.grid_mapping]);
+  const key = JSON.stringify([parts.map((part) => part?.path), parameters, crs.definition]);
   const load = async (loadSignal: AbortSignal) => {
-    const { mesh, name, projected, notices = [] } = await read(georeferencer, loadSignal);
+    const { mesh, name, projected, notices = [] } = await read(crs, loadSignal);
     return { value: { grid: await createMeshGrid(mesh, name, projected), notices }, bytes: CACHE_BYTES / KEPT_MESHES };
   };
   const { grid, notices } = await cache.get(key, load, signal);

@@ -9,7 +9,13 @@ import { georeferenceError } from "../../georeferencer.js";
 import type { ContainerArray } from "../container.js";
 import { findGridMapping } from "../georeference/crs-sources.js";
 import type { ArrayInTree } from "../georeference/input.js";
-import { findCoordinateArrays, findListAxis, listSiblings, type MeshDescription } from "./description.js";
+import {
+  createSiblingSearch,
+  findCoordinateArrays,
+  findListAxis,
+  findNamedArray,
+  type MeshDescription,
+} from "./description.js";
 import { isCounting, readIndices } from "./read-arrays.js";
 
 /** At this level the indices fill 64 bits. */
@@ -20,6 +26,15 @@ const isHealpix = (attributes: JsonObject): boolean =>
   [attributes.grid_mapping_name, attributes.grid_name, attributes.GRIB_gridType].some((name) =>
     /^healpix$/i.test(String(name)),
   );
+
+const hasIdsName = ({ path }: ContainerArray): boolean => /^cell_?ids?$/.test(getBaseName(path));
+const isLabelledAsIds = ({ attributes }: ContainerArray): boolean =>
+  attributes.standard_name === "healpix_index" || isHealpix({ grid_name: attributes.grid_name });
+
+const listIdsBeside = createSiblingSearch((array) => isLabelledAsIds(array) || hasIdsName(array));
+const listMappingsBeside = createSiblingSearch(
+  ({ shape, attributes }) => isHealpix(attributes) && shape.every((size) => size === 1),
+);
 
 function findNside(attributes: JsonObject): number | undefined {
   const { healpix_nside, nside, GRIB_Nside, refinement_level, healpix_level, level, resolution, order } = attributes;
@@ -82,10 +97,12 @@ export async function findHealpixMesh(input: ArrayInTree): Promise<MeshDescripti
     findCoordinateArrays(input),
   ]);
   const dggs = asObject(array.attributes.dggs ?? group?.attributes.dggs);
-  const siblings = listSiblings(input);
-  const lists = [...coordinates, ...siblings].filter((other) => findListAxis(array, other) >= 0);
+  const dggsIds = await findNamedArray(input, array, dggs.coordinate);
+  const lists = [dggsIds ?? [], coordinates, listIdsBeside(input)]
+    .flat()
+    .filter((other) => findListAxis(array, other) >= 0);
   // The grid mapping of easy.gems is a coordinate of the dataset, which its variables do not always name.
-  const unnamed = siblings.filter(({ shape }) => shape.every((size) => size === 1) && !array.attributes.grid_mapping);
+  const unnamed = array.attributes.grid_mapping ? [] : listMappingsBeside(input);
   const attributes = [
     gridMapping,
     array.attributes,
@@ -94,11 +111,7 @@ export async function findHealpixMesh(input: ArrayInTree): Promise<MeshDescripti
   ].find(isHealpix);
   if (!attributes) return undefined;
 
-  const isLabelledAsIds = (list: ContainerArray): boolean =>
-    list.attributes.standard_name === "healpix_index" ||
-    isHealpix({ grid_name: list.attributes.grid_name }) ||
-    getBaseName(list.path) === dggs.coordinate;
-  const labelledIds = lists.find(isLabelledAsIds);
+  const labelledIds = lists.find((list) => list === dggsIds || isLabelledAsIds(list));
   const pixelCount = 12 * (findNside(attributes) ?? Number.NaN) ** 2;
   const axis = [
     labelledIds ? findListAxis(array, labelledIds) : -1,
@@ -107,12 +120,10 @@ export async function findHealpixMesh(input: ArrayInTree): Promise<MeshDescripti
     array.shape.lastIndexOf(pixelCount),
   ].find((found) => found >= 0);
   if (axis === undefined) return undefined;
-  const isNamedAsIds = (list: ContainerArray): boolean =>
-    findListAxis(array, list) === axis &&
-    (getBaseName(list.path) === array.dimensionNames[axis] || /^cell_?ids?$/.test(getBaseName(list.path)));
-  // A coordinate named like its dimension may only count the cells, so one with a name of its own comes first.
-  const named = lists.filter(isNamedAsIds);
-  const ids = labelledIds ?? named.find(({ path }) => getBaseName(path) !== array.dimensionNames[axis]) ?? named[0];
+  // A coordinate that is named like its dimension may only count the cells, so it is the last resort.
+  const alongCells = lists.filter((list) => findListAxis(array, list) === axis);
+  const namesake = alongCells.find(({ path }) => getBaseName(path) === array.dimensionNames[axis]);
+  const ids = labelledIds ?? alongCells.find(hasIdsName) ?? namesake;
   const cellCount = array.shape[axis];
   return {
     axis,

@@ -13,16 +13,8 @@ import { getMetresPerUnit } from "../georeference/axes.js";
 import { findDeclaredCrs, findGridMapping } from "../georeference/crs-sources.js";
 import type { ArrayInTree } from "../georeference/input.js";
 import { identifyLonLat } from "../roles.js";
-import { listSiblings } from "./description.js";
+import { createSiblingSearch, type PlaceArrays } from "./description.js";
 import { readNumbers } from "./read-arrays.js";
-
-/** Two arrays of the same shape, which hold the coordinates of some places. */
-export interface PlaceArrays {
-  readonly x: ContainerArray;
-  readonly y: ContainerArray;
-  /** Whether they are true longitude and latitude, and not the coordinates of a projection or a rotated pole. */
-  readonly isLonLat: boolean;
-}
 
 /** Places in WGS 84 degrees. One that is missing or invalid has the latitude NaN. */
 export interface Places {
@@ -49,6 +41,15 @@ function identifyProjectedCoordinate({ attributes }: ContainerArray): "x" | "y" 
   return /^(projection_y_coordinate|grid_latitude)$/.test(standardName) ? "y" : undefined;
 }
 
+/** Returns the lists of longitudes, latitudes and projected coordinates that lie beside an array. */
+export const listPlacesBeside = createSiblingSearch(
+  (array) => array.shape.length === 1 && (identifyTrueCoordinate(array) ?? identifyProjectedCoordinate(array)),
+);
+
+const listGridMappingsBeside = createSiblingSearch(
+  ({ attributes }) => attributes.grid_mapping_name ?? attributes.crs_wkt ?? attributes.epsg,
+);
+
 /** Picks an x and a y of the same dimensions from some arrays. True longitude and latitude are preferred. */
 export function pickPlaceArrays(arrays: readonly ContainerArray[]): PlaceArrays | undefined {
   const getDimensions = ({ dimensionNames, shape }: ContainerArray): string => String([dimensionNames, shape]);
@@ -64,9 +65,7 @@ export function pickPlaceArrays(arrays: readonly ContainerArray[]): PlaceArrays 
 /** Returns the coordinate system that the variable or its x names, or else the only one that its group has. */
 async function findMeshCrs(input: ArrayInTree, x: ContainerArray): Promise<CrsDefinition | undefined> {
   const stated = { ...(await findGridMapping({ ...input, array: x })), ...(await findGridMapping(input)) };
-  const inGroup = listSiblings(input).filter(
-    ({ attributes }) => attributes.grid_mapping_name ?? attributes.crs_wkt ?? attributes.epsg,
-  );
+  const inGroup = listGridMappingsBeside(input);
   const mapping = Object.keys(stated).length === 0 && inGroup.length === 1 ? inGroup[0].attributes : stated;
   // D-Flow FM gives the code as `epsg`, which is 0 if it is unknown, beside a grid mapping that may be incomplete.
   const code = mapping.crs_wkt === undefined ? asNumber(mapping.epsg) : undefined;

@@ -9,9 +9,14 @@ import { asList, asNumber, type JsonObject } from "../../../model/text/json.js";
 import { georeferenceError } from "../../georeferencer.js";
 import { findGridMapping } from "../georeference/crs-sources.js";
 import type { ArrayInTree } from "../georeference/input.js";
-import { findCellList, findCentreArrays } from "./cell-lists.js";
-import { findCoordinateArrays, findListAxis, findNamedArray, type MeshDescription } from "./description.js";
-import type { PlaceArrays } from "./places.js";
+import { findCellList } from "./cell-lists.js";
+import {
+  findCoordinateArrays,
+  findListAxis,
+  findNamedArray,
+  type MeshDescription,
+  type PlaceArrays,
+} from "./description.js";
 import { isCounting, readNumbers, readRun } from "./read-arrays.js";
 
 /** GRIB 1 gives angles in thousandths of a degree, and producers round them either way. */
@@ -96,7 +101,7 @@ async function matchesCentres(mesh: Mesh, { x, y }: PlaceArrays, signal: AbortSi
 export async function findGribReducedMesh(input: ArrayInTree): Promise<MeshDescription | undefined> {
   const { attributes, shape, dimensionNames } = input.array;
   if (!/^reduced_(gg|ll)$/.test(String(attributes.GRIB_gridType))) return undefined;
-  const [centres, list] = await Promise.all([findCentreArrays(input), findCellList(input)]);
+  const list = await findCellList(input);
   const axis = list?.axis ?? dimensionNames.indexOf("values");
   if (axis < 0) return undefined;
   const name = attributes.GRIB_gridType === "reduced_gg" ? "reduced Gaussian grid" : "reduced longitude-latitude grid";
@@ -107,15 +112,16 @@ export async function findGribReducedMesh(input: ArrayInTree): Promise<MeshDescr
       shape[axis],
       Object.entries(attributes).filter(([key]) => /^GRIB_(pl|N|gridType|iScans.*|.*GridPoint.*)$/.test(key)),
     ],
-    async read(georeferencer, signal) {
+    places: list?.places,
+    async read(crs, signal) {
       // xarray keeps the attributes of points that have been cut out or sorted, so stored centres have the last word.
       try {
         const mesh = createReducedMesh(listGribRows(attributes, shape[axis]));
-        if (!centres || (await matchesCentres(mesh, centres, signal))) return { mesh, name };
+        if (!list?.places || (await matchesCentres(mesh, list.places, signal))) return { mesh, name };
       } catch (error) {
         if (!list || !hasCode(error, "unsupported")) throw error;
       }
-      return (list as MeshDescription).read(georeferencer, signal);
+      return (list as MeshDescription).read(crs, signal);
     },
   };
 }

@@ -10,8 +10,15 @@ import type { ContainerArray } from "../container.js";
 import type { ArrayInTree } from "../georeference/input.js";
 import { parseNameList } from "../node-tree.js";
 import { createCentreList } from "./cell-lists.js";
-import { findNamedArray, findSharedAxis, type LoadedMesh, listSiblings, type MeshDescription } from "./description.js";
-import { choosePlacesCrs, type PlaceArrays, type Places, pickPlaceArrays, readPlaces } from "./places.js";
+import {
+  createSiblingSearch,
+  findNamedArray,
+  findSharedAxis,
+  type LoadedMesh,
+  type MeshDescription,
+  type PlaceArrays,
+} from "./description.js";
+import { type Places, pickPlaceArrays, readPlaces } from "./places.js";
 import { readConnectivity } from "./read-arrays.js";
 
 /** A table of nodes, and the position of the dimension along which it lists the faces or the edges. */
@@ -19,6 +26,8 @@ interface Connectivity {
   readonly table: ContainerArray;
   readonly cellAxis: number;
 }
+
+const listTopologiesBeside = createSiblingSearch(({ attributes }) => attributes.cf_role === "mesh_topology");
 
 async function findConnectivity(
   input: ArrayInTree,
@@ -75,10 +84,10 @@ async function describeTopology(input: ArrayInTree, topology: ContainerArray): P
     axis: axes[location],
     parts,
     parameters: location,
-    async read(georeferencer, readSignal): Promise<LoadedMesh> {
+    places: nodes,
+    async read(crs, readSignal): Promise<LoadedMesh> {
       if (Number(topology.attributes.topology_dimension) === 3)
         throw georeferenceError(`"${topology.path}" is a mesh of volumes, which is not supported.`);
-      const crs = await choosePlacesCrs(input, nodes, georeferencer);
       const [places, joined] = await Promise.all([
         readPlaces(nodes, crs, readSignal),
         connectivity &&
@@ -98,9 +107,7 @@ async function describeTopology(input: ArrayInTree, topology: ContainerArray): P
 /** Finds the UGRID mesh that an array names. xugrid and UXarray name none, so the array's dimensions may choose it. */
 export async function findUgridMesh(input: ArrayInTree): Promise<MeshDescription | undefined> {
   const named = await findNamedArray(input, input.array, input.array.attributes.mesh);
-  const topologies = named
-    ? [named]
-    : listSiblings(input).filter(({ attributes }) => attributes.cf_role === "mesh_topology");
+  const topologies = named ? [named] : listTopologiesBeside(input);
   for (const topology of topologies) {
     const description = await describeTopology(input, topology);
     if (description) return description;
