@@ -1,13 +1,16 @@
 """Makes public/samples from public data that Debian ships.
 
-    apt-get install gdal-bin python3-gdal python3-netcdf4 python3-pyproj python3-xarray python3-zarr
-    apt-get download ferret-datasets r-cran-stars
+    apt-get install gdal-bin libeccodes-tools python3-gdal python3-netcdf4 python3-pyproj python3-xarray python3-zarr
+    apt-get download ferret-datasets python-grib-doc r-cran-stars
     for package in *.deb; do dpkg -x "$package" debian; done
     /usr/bin/python3 scripts/generate/make-samples.py debian
+
+Names after the folder, such as ocean_salinity, make only those samples.
 """
 
 import calendar
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -107,5 +110,29 @@ def ocean_temperature() -> None:
                        -32768, 96, {"SCALE": 0.02, "UNITTYPE": "°C"})
 
 
-for make in (landsat, global_relief, europe_relief, monthly_winds, ocean_temperature):
-    make()
+def ocean_salinity() -> None:
+    salinity = from_antimeridian(ferret("levitus_climatology.cdf").SALT.sel(ZAXLEVITR=[0, 200, 1000]))
+    depth, lat, lon = (salinity[name].values.astype("float32") for name in salinity.dims)
+    coordinates = {
+        "depth": ("depth", depth, {"standard_name": "depth", "units": "m", "positive": "down"}),
+        "lat": ("lat", lat, {"standard_name": "latitude", "units": "degrees_north"}),
+        "lon": ("lon", lon, {"standard_name": "longitude", "units": "degrees_east"}),
+    }
+    attributes = {"long_name": "Annual mean salinity", "standard_name": "sea_water_salinity", "units": "ppt"}
+    credit = {"Conventions": "CF-1.8", "source": "Levitus (1982), Climatological Atlas of the World Ocean, NOAA"}
+    dataset = xr.Dataset({"salinity": (tuple(coordinates), salinity.values, attributes)}, coordinates, credit)
+    encoding = {name: {"_FillValue": None} for name in coordinates}
+    encoding["salinity"] = {"dtype": "int16", "scale_factor": 0.002, "_FillValue": -32768}
+    dataset.to_netcdf(SAMPLES / "ocean-salinity.nc", format="NETCDF3_CLASSIC", encoding=encoding)
+
+
+def gfs_forecast() -> None:
+    """Copies some of the forecast's messages, byte for byte."""
+    source = DEBIAN / "usr/share/doc/python-grib-doc/examples/gfs.grb"
+    wanted = "shortName=t/u/v,typeOfLevel=isobaricInhPa,level=1000/850/700/500/300/200/100"
+    subprocess.run(["grib_copy", "-w", wanted, source, SAMPLES / "gfs-forecast.grib2"], check=True)
+
+
+for make in (landsat, global_relief, europe_relief, monthly_winds, ocean_temperature, ocean_salinity, gfs_forecast):
+    if make.__name__ in sys.argv[2:] or not sys.argv[2:]:
+        make()

@@ -7,6 +7,8 @@ const cameras = {
   "global-relief": "&view=globe&map=0.1/20/80",
   "ocean-temperature": "&view=globe&map=0.1/10/-50",
   "monthly-winds": "&map=0/0/-30",
+  "ocean-salinity": "&view=globe&map=0.1/15/-35",
+  "gfs-forecast": "&view=globe&map=0.1/45/-100",
 };
 const [host, browser] = await Promise.all([serve({ "/": "dist/app" }), launch()]);
 const start = await browser.newPage();

@@ -27,7 +27,7 @@ export function renderStartScreen(urlForm: TemplateResult, onFiles: (files: File
   return html`<section class="card welcome" aria-label="Start">
     <p class="brand"><img src="icon.svg" alt="" />rasterlens</p>
     <h1>See a raster or a cube on a map</h1>
-    <p class="quiet lead">COG, Zarr, NetCDF, HDF5, GRIB or Icechunk. Your browser reads only the part in view, straight from its host.</p>
+    <p class="quiet lead">COG, Zarr, NetCDF, HDF5, GRIB or Icechunk. Your browser reads only the part in view.</p>
     ${urlForm}
     <div class="drop-zone">
       <p>Drop a file, a folder or a zip here, or pick ${renderFilePicker("a file", false, onFiles)} or ${renderFilePicker("a folder", true, onFiles)}.</p>
