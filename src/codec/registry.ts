@@ -1,5 +1,5 @@
 import { Registry } from "../model/registry.js";
-import type { DecodeOptions, Decoder } from "./decoder.js";
+import { computeMaxEncodedBytes, type DecodeOptions, type Decoder } from "./decoder.js";
 
 /** A compression, a filter or another encoding of bytes, which {@link registerCodec} adds for Zarr, TIFF or both. */
 export interface Codec {
@@ -42,6 +42,14 @@ const slow: Traits = { isSlow: () => true };
 const neverGrows: Traits = { maxEncodedBytes: ({ limit }) => limit };
 /** A filter may store the values in another type, which takes 8 bytes a value at most. */
 const changesType: Traits = { maxEncodedBytes: ({ limit }, valueCount) => Math.max(limit, 8 * valueCount) };
+/** A GRIB message may be far larger than the coordinate that a chunk takes from it. */
+const holdsMessage: Traits = { maxEncodedBytes: ({ limit }) => Math.max(computeMaxEncodedBytes(limit), 2 ** 27) };
+
+/**
+ * The Zarr codecs whose chunks are GRIB messages: those of Kerchunk, gribberish and gribscan.
+ * @internal
+ */
+export const GRIB_CODECS: readonly string[] = ["grib", "gribberish", "gribscan.rawgrib"];
 
 const loadDeflate = async (): Promise<Decoder> => (await import("./compression/deflate.js")).inflate;
 const truncate: Decoder = (bytes, { limit }) => bytes.subarray(0, limit);
@@ -82,6 +90,9 @@ const builtInCodecs: BuiltInCodec[] = [
 
   // Whole GRIB messages.
   { id: "rasterlens.grib", preservesInput: true, ...slow, load: async () => (await import("./grib/decode-message.js")).decodeGribMessage },
+  ...GRIB_CODECS.map((zarr) => (
+    { zarr, preservesInput: true, ...slow, ...holdsMessage, load: async () => (await import("./grib/zarr/decode-chunk.js")).decodeGribChunk }
+  )),
 
   // Filters and checksums.
   { zarr: "shuffle", ...neverGrows, load: async () => (await import("./filters/shuffle.js")).decodeShuffle },

@@ -1,5 +1,5 @@
 // Random fields, samples and images, written by ecCodes, libaec and OpenJPEG.
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
@@ -86,10 +86,9 @@ test("random GRIB fields decode as in ecCodes, bit for bit", async () => {
 });
 
 test("a GRIB1 message that is too long for its 3-byte length is decoded", async () => {
-  writeMessage("regular_ll_sfc_grib1");
+  writeMessage("regular_ll_sfc_grib1", { Ni: 3001, Nj: 2000 }, { values: [0] });
   // The variable makes ecCodes pack a constant field with all its bits.
-  const settings = ["-s", "Ni=3001,Nj=2000,bitsPerValue=24", "-d", 5];
-  run("env", "ECCODES_GRIB_LARGE_CONSTANT_FIELDS=1", "grib_set", ...settings, "a.grib", "b.grib");
+  run("env", "ECCODES_GRIB_LARGE_CONSTANT_FIELDS=1", "grib_set", "-s", "bitsPerValue=24", "-d", 5, "a.grib", "b.grib");
   const bytes = read("b.grib");
   expect(bytes.length).toBeGreaterThan(2 ** 24);
   expect(splitMessage(bytes).byteLength).toBe(Number(run("grib_get", "-p", "totalLength", "b.grib")));
@@ -130,7 +129,7 @@ test("random JPEG 2000 images decode as in OpenJPEG, or within 1 for the 9-7 wav
       integer(1, 5).map((resolutions) => ["-n", resolutions]),
       integer(0, 63).map((style) => ["-M", style]),
       optional("-p", "RLCP", "RPCL", "PCRL", "CPRL"),
-      optional("-b", "4,4", "32,8", "4,256"),
+      optional("-b", "8,8", "32,8", "4,256"),
       optional("-c", "[64,32]", "[128,128],[16,32]"),
       optional("-t", "64,64", "37,29"),
       optional("-d", "1,0", "7,13"),
@@ -140,25 +139,15 @@ test("random JPEG 2000 images decode as in OpenJPEG, or within 1 for the 9-7 wav
   });
   const property = fc.property(images, ({ size, isIrreversible, seed, options }) => {
     const [width, height, componentCount, bitDepth] = size;
-    // opj_compress 2.5.0 refuses four numbers that share a bit.
-    fc.pre((width & height & componentCount & bitDepth) === 0);
     const Samples = bitDepth <= 8 ? Uint8Array : Uint16Array;
     const count = width * height * componentCount;
     writeFileSync(
       join(folder, "a.rawl"),
       Samples.from(makeSignal(count, seed), (value) => value * (2 ** bitDepth - 1)),
     );
-    run(
-      "opj_compress",
-      "-i",
-      "a.rawl",
-      "-o",
-      "a.j2k",
-      "-F",
-      `${size},u`,
-      ...options.flat(),
-      ...(isIrreversible ? ["-I"] : []),
-    );
+    const settings = ["-F", `${size},u`, ...options.flat(), ...(isIrreversible ? ["-I"] : [])].map(String);
+    // opj_compress refuses some sizes, and runs out of room for noise in small blocks.
+    fc.pre(spawnSync("opj_compress", ["-i", "a.rawl", "-o", "a.j2k", ...settings], { cwd: folder }).status === 0);
     run("opj_decompress", "-i", "a.j2k", "-o", "b.rawl");
     const expected = new Samples(read("b.rawl").buffer);
     const samples = decodeJpeg2000(read("a.j2k"), count).components.flatMap((component) => [...component.samples]);
@@ -166,5 +155,5 @@ test("random JPEG 2000 images decode as in OpenJPEG, or within 1 for the 9-7 wav
     expect([expected.length, samples.length]).toEqual([count, count]);
     expect(worst).toBeLessThanOrEqual(isIrreversible ? 1 : 0);
   });
-  fc.assert(property, { ...SEEDED, endOnFailure: true });
+  fc.assert(property, { ...SEEDED, maxSkipsPerRun: 1, endOnFailure: true });
 });

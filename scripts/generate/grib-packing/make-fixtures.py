@@ -228,13 +228,13 @@ def describe_gdal_png(bits):
 def describe_reduced_second_order():
     """ecCodes reads each reversed row of a reduced grid one place too late, so the answer is what it was given."""
     row_lengths = [20, 36, 48, 60, 60, 48, 36, 20]
+    corners = {"latitudeOfFirstGridPoint": 73799, "latitudeOfLastGridPoint": -73799, "longitudeOfLastGridPoint": 354000}
     values = np.round(make_field(8, 41)).ravel()
     handle = eccodes.codes_grib_new_from_samples("reduced_gg_pl_32_grib1")
-    eccodes.codes_set_key_vals(handle, {"N": 4, "Nj": 8, "bitsPerValue": 8})
+    eccodes.codes_set_key_vals(handle, {"N": 4, "Nj": 8, "bitsPerValue": 8, **corners})
     eccodes.codes_set_array(handle, "pl", row_lengths)
     eccodes.codes_set_values(handle, values)
     eccodes.codes_set(handle, "packingType", "grid_second_order_boustrophedonic")
-    eccodes.codes_set_values(handle, values)
     assert eccodes.codes_get(handle, "boustrophedonicOrdering")
     case = {"name": "GRIB1 second-order on a reduced grid", "packing": "grid_second_order", "count": values.size}
     return {**case, "sha256": digest(values), "bytes": eccodes.codes_get_message(handle)}
@@ -283,7 +283,31 @@ def list_szip_chunks():
             yield {"name": f"{dtype} {coding} {block}", "clientData": client_data, **answer, "bytes": chunk}
 
 
+def list_located_messages():
+    """Yields messages of the values NaN, 1, 2 and so on to 23, with ecCodes' latitudes and longitudes."""
+    corners = ["latitudeOfFirst", "longitudeOfFirst", "latitudeOfLast", "longitudeOfLast"]
+
+    def place(*degrees):
+        return {f"{corner}GridPointInDegrees": float(value) for corner, value in zip(corners, degrees)}
+
+    steps = {"iDirectionIncrementInDegrees": 60.0, "jDirectionIncrementInDegrees": 30.0}
+    lambert = {"LoVInDegrees": 262.5, "LaDInDegrees": 38.5, "Latin1InDegrees": 38.5, "Latin2InDegrees": 38.5}
+    cases = {
+        "global": ("regular_ll_sfc_grib2", {"Ni": 6, "Nj": 4, "scanningMode": 64, **place(-45, 0, 45, 300), **steps}),
+        "lambert": ("GRIB2", {"gridType": "lambert", "shapeOfTheEarth": 6, "Nx": 6, "Ny": 4, "scanningMode": 64, **lambert, "DxInMetres": 3e5, "DyInMetres": 3e5, **place(21, 237)}),
+        "reduced": ("reduced_gg_pl_32_grib2", {"N": 2, "Nj": 4, **place(59.444408, 0, -59.444408, 315), "pl": [4, 8, 8, 4]}),
+    }
+    for name, (sample, keys) in cases.items():
+        handle = eccodes.codes_grib_new_from_samples(sample)
+        for key, value in {**keys, "missingValue": MISSING, "bitmapPresent": 1}.items():
+            (eccodes.codes_set_array if key == "pl" else eccodes.codes_set)(handle, key, value)
+        eccodes.codes_set_values(handle, [MISSING, *range(1, 24)])
+        places = {key: eccodes.codes_get_array(handle, f"{key}s").round(8).tolist() for key in ("latitude", "longitude")}
+        yield {"name": name, **places, "bytes": eccodes.codes_get_message(handle)}
+
+
 FOLDER.mkdir(exist_ok=True)
 write_set("messages", list_messages())
+write_set("located", list_located_messages())
 write_set("images", list_images())
 write_set("szip", list_szip_chunks())

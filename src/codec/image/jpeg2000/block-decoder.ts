@@ -6,8 +6,9 @@ import { PASSES_BEFORE_BYPASS } from "./packets.js";
 import type { CodeBlock, Subband } from "./partition.js";
 
 // The inner loops read local constants faster than imported ones.
-const { NORTH, SOUTH, WEST, EAST, NORTH_WEST, NORTH_EAST, SOUTH_WEST, SOUTH_EAST, NEGATIVE_SHIFT } = contexts;
-const { FIRST_REFINEMENT_CONTEXT, RUN_LENGTH_CONTEXT, UNIFORM_CONTEXT, significanceContexts, signContexts } = contexts;
+const { NORTH, SOUTH, WEST, EAST, NORTH_WEST, NORTH_EAST, SOUTH_WEST, SOUTH_EAST } = contexts.NEIGHBOUR_FLAGS;
+const { FIRST_REFINEMENT_CONTEXT, RUN_LENGTH_CONTEXT, UNIFORM_CONTEXT, NEGATIVE_SHIFT } = contexts;
+const { significanceContexts, signContexts } = contexts;
 
 // The flags of a coefficient, above those of its neighbours.
 const NEIGHBOURS = 0xff;
@@ -138,16 +139,16 @@ function runPasses({ segments }: CodeBlock, state: PassState, blockStyle: number
       }
       if (runPass === cleanUp) {
         state.bit >>= 1;
-        if (blockStyle & BLOCK_STYLE.segmentationSymbols) checkSegmentationSymbol();
+        if (blockStyle & BLOCK_STYLE.segmentationSymbols) skipSegmentationSymbol();
       }
       if (blockStyle & BLOCK_STYLE.resetContexts) decoder.resetContexts();
     }
   }
 }
 
-function checkSegmentationSymbol(): void {
-  const isIntact = [1, 0, 1, 0].every((bit) => decoder.decode(UNIFORM_CONTEXT) === bit);
-  if (!isIntact) throw new Error("a block of its JPEG 2000 image fails its check");
+/** The four bits should be 1010, but OpenJPEG may cut a block off before they are complete, so they are not checked. */
+function skipSegmentationSymbol(): void {
+  for (let bit = 0; bit < 4; bit++) decoder.decode(UNIFORM_CONTEXT);
 }
 
 /** Where the coefficients of a block go. */

@@ -38,11 +38,11 @@ const [SOC, SIZ, SOT, SOD] = [0xff4f, 0xff51, 0xff90, 0xff93];
 /** The segments that give the coding style and the quantization, for all components and for one. */
 const SEGMENT_MARKERS = { style: [0xff52, 0xff53], quantization: [0xff5c, 0xff5d] } as const;
 const unsupportedByMarker: Record<number, string | undefined> = {
-  0xff50: "capabilities beyond Part 1, such as high-throughput coding",
-  0xff5e: "a region of interest",
-  0xff5f: "changes of progression order",
-  0xff60: "packed packet headers",
-  0xff61: "packed packet headers",
+  65360: "capabilities beyond Part 1, such as high-throughput coding",
+  65374: "a region of interest",
+  65375: "changes of progression order",
+  65376: "packed packet headers",
+  65377: "packed packet headers",
 };
 /** With more components than this, the index of one takes two bytes. */
 const MAX_COMPONENTS = 256;

@@ -1,20 +1,25 @@
 // The contexts in which the bits of a coefficient are coded, which follow from its neighbours (ITU-T T.800, D.3).
 
-// A coefficient's flags say which of its neighbours are significant, which means known not to be zero.
-export const NORTH = 0x01;
-export const SOUTH = 0x02;
-export const WEST = 0x04;
-export const EAST = 0x08;
-export const NORTH_WEST = 0x10;
-export const NORTH_EAST = 0x20;
-export const SOUTH_WEST = 0x40;
-export const SOUTH_EAST = 0x80;
+/** A coefficient's flags say which of its neighbours are significant, which means known not to be zero. */
+export const NEIGHBOUR_FLAGS = {
+  NORTH: 0x01,
+  SOUTH: 0x02,
+  WEST: 0x04,
+  EAST: 0x08,
+  NORTH_WEST: 0x10,
+  NORTH_EAST: 0x20,
+  SOUTH_WEST: 0x40,
+  SOUTH_EAST: 0x80,
+} as const;
+const { NORTH, SOUTH, WEST, EAST, NORTH_WEST, NORTH_EAST, SOUTH_WEST, SOUTH_EAST } = NEIGHBOUR_FLAGS;
 /** The flag of one of the first four neighbours, shifted by this, says that it is negative. */
 export const NEGATIVE_SHIFT = 8;
 
 /** Contexts 0 to 8 are for significance, 9 to 13 for signs, and 14 to 16 for refinement. */
 export const FIRST_REFINEMENT_CONTEXT = 14;
+/** The context of the bit that says whether a column of four has a significant coefficient. */
 export const RUN_LENGTH_CONTEXT = 17;
+/** The context of bits whose two values are equally likely. */
 export const UNIFORM_CONTEXT = 18;
 const FIRST_SIGN_CONTEXT = 9;
 /** The state of the arithmetic decoder that each context starts in (table D.7). */

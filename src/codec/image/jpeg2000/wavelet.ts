@@ -27,7 +27,8 @@ const subtractNeighbours =
 // The steps of a wavelet apply in turn to the values at even and at odd positions. The numbers are those of table F.4.
 const REVERSIBLE_STEPS = [undoUpdate, undoPrediction];
 const IRREVERSIBLE_STEPS = [
-  ...[1.230174104914001, 1 / 1.230174104914001].map(scaleBy),
+  // The second factor is 1 / K as OpenJPEG rounds it, so that the samples are those that GDAL and ecCodes give.
+  ...[1.230174104914001, 1.625732422 / 2].map(scaleBy),
   ...[0.443506852043971, 0.882911075530934, -0.052980118572961, -1.586134342059924].map(subtractNeighbours),
 ];
 const halve = scaleBy(0.5);

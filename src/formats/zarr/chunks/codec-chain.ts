@@ -3,7 +3,8 @@ import { product } from "../../../array/shape.js";
 import { type CodecStep, computeByteLimits, type DecodeJob } from "../../../codec/decode.js";
 import { computeMaxEncodedBytes } from "../../../codec/decoder.js";
 import type { ZarritaChunk } from "../../../codec/filters/zarrita-codecs.js";
-import { isNamedCodec } from "../../../codec/registry.js";
+import type { GribChunk } from "../../../codec/grib/zarr/decode-chunk.js";
+import { GRIB_CODECS, isNamedCodec } from "../../../codec/registry.js";
 import { MAX_METADATA_BYTES } from "../../../model/limits.js";
 import type { JsonObject } from "../../../model/text/json.js";
 import type { ElementType } from "./element-type.js";
@@ -32,7 +33,7 @@ export function isElementCodec({ name }: ZarrCodec): boolean {
   return name === "bytes" || name === "vlen-utf8" || ARRAY_CODECS.includes(name);
 }
 
-function toNumericSteps(codecs: readonly ZarrCodec[], type: ElementType, length: number): CodecStep[] {
+function toNumericSteps(codecs: readonly ZarrCodec[], type: ElementType, shape: readonly number[]): CodecStep[] {
   const steps: CodecStep[] = type.isFloat16 ? [{ id: "rasterlens.float16", configuration: {} }] : [];
   /** The type of the values after the codecs so far. */
   let dataType = type.zarritaType;
@@ -48,12 +49,15 @@ function toNumericSteps(codecs: readonly ZarrCodec[], type: ElementType, length:
     } else if (ARRAY_CODECS.includes(name)) {
       steps.push({
         id: "rasterlens.zarrita",
-        configuration: { dataType, length, codecs: [codec] } satisfies ZarritaChunk,
+        configuration: { dataType, length: product(shape), codecs: [codec] } satisfies ZarritaChunk,
       });
       if (name === "cast_value") dataType = String(configuration.data_type);
     } else if (name === "pcodec") {
       // pcodec records the type of its values, which must be the one that it was given.
       steps.push({ id: name, configuration: { ...configuration, dataType: storedType } });
+    } else if (GRIB_CODECS.includes(name)) {
+      const chunk: GribChunk = { dataType: storedType, shape };
+      steps.push({ id: name, configuration: { ...configuration, chunk } });
     } else {
       steps.push({ id: name, configuration });
     }
@@ -85,13 +89,15 @@ export function translateCodecs(
     if (!isNamedCodec(name)) refuse(`the codec "${listedName}"`);
     // Zarr v3 runs a numcodecs filter on the array, and our filters run on the array's bytes. Those are the same thing
     // only for little-endian values, and for `delta` only in C order.
-    if (index < bytesIndex && (isBigEndian || (name === "delta" && isTransposed))) {
+    const isFilterMisread = index < bytesIndex && (isBigEndian || (name === "delta" && isTransposed));
+    // A GRIB message has its own order, and decodes to little-endian values.
+    if (isFilterMisread || (GRIB_CODECS.includes(name) && (isBigEndian || isTransposed))) {
       refuse(`the codec "${listedName}" with a transpose or big-endian bytes`);
     }
     return [codec];
   });
   const job: DecodeJob = type.dataType
-    ? { dataType: type.dataType, shape: chunkShape, codecs: toNumericSteps(codecs, type, product(chunkShape)) }
+    ? { dataType: type.dataType, shape: chunkShape, codecs: toNumericSteps(codecs, type, chunkShape) }
     : {
         dataType: "uint8",
         shape: chunkShape,
