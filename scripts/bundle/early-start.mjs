@@ -23,7 +23,10 @@ const WORKER_CHUNKS = {
       "src/model/time/cf-time.ts",
     ],
     "open-tiff": ["src/formats/tiff/open-tiff.ts"],
+    "open-container": ["src/formats/cf/open-container.ts"],
     "open-zarr": ["src/formats/zarr/open-zarr.ts"],
+    // The extension .nc does not say which of the two a file is.
+    "open-netcdf": ["src/formats/netcdf/open-netcdf.ts", "src/formats/hdf5/open-hdf5.ts"],
   },
   decoder: {
     decoder: [
@@ -42,11 +45,28 @@ const WORKER_CHUNKS = {
   },
 };
 
+const ZARR = "src/formats/zarr/open-zarr.ts";
+const ZSTD = "src/codec/compression/zstd.ts";
+
+/**
+ * The modules that each worker needs for the first view of an address. The first pattern that matches counts. The last
+ * is for an address with no extension, which is most often a Zarr store or an Icechunk repository.
+ */
+const FORMAT_MODULES = [
+  [/\.(zarr|zr3)\b/, { reader: [ZARR] }],
+  [/\.tiff?\b/, { reader: ["src/formats/tiff/open-tiff.ts", "src/crs/proj4-transforms.ts"] }],
+  [/\.(nc4?|h(df|e)?5)\b/, { reader: ["src/formats/hdf5/open-hdf5.ts"] }],
+  [/\.gri?b[12]?\b/, { reader: ["src/formats/grib/open-grib.ts"], decoder: ["src/codec/grib/decode-message.ts"] }],
+  [/icechunk|\/[^./]+\/?(#|$)/, { reader: [ZARR, "src/formats/icechunk/open-icechunk.ts", ZSTD] }],
+];
+
+const isModule = (id, path) => id.replaceAll("\\", "/").endsWith(`/${path}`);
+
 /** Runs in the page before any other script has arrived. The files that it fetches wait in the browser's cache. */
-function prefetchInPage({ workers, tiff, zarr }) {
+function prefetchInPage({ workers, formats }) {
   const url = new URLSearchParams(location.hash.slice(1)).get("url") ?? "";
-  const formats = /\.(zarr|zr3)\b/i.test(url) ? zarr : /\.tiff?\b/i.test(url) ? tiff : [];
-  for (const file of [...workers, ...formats])
+  const [, formatFiles = []] = formats.find(([pattern]) => new RegExp(pattern, "i").test(url)) ?? [];
+  for (const file of [...workers, ...formatFiles])
     fetch(file).then(
       (reply) => reply.blob(),
       () => {},
@@ -60,10 +80,10 @@ function prefetchInPage({ workers, tiff, zarr }) {
     document.head.append(Object.assign(document.createElement("link"), { rel: "preconnect", href, crossOrigin: "" }));
 }
 
-/** Lists the file of a chunk, and the files of all that it imports. */
-function listChunkFiles(bundle, name) {
-  const chunks = Object.values(bundle).filter((one) => one.type === "chunk" && one.name === name);
-  if (chunks.length === 0) throw new Error(`The build has no chunk called ${name}.`);
+/** Lists the file of the chunk that holds a module, and the files of all that it imports. */
+function listChunkFiles(bundle, path) {
+  const chunks = Object.values(bundle).filter(({ moduleIds }) => moduleIds?.some((id) => isModule(id, path)));
+  if (chunks.length === 0) throw new Error(`scripts/bundle/early-start.mjs names ${path}, which is in no chunk.`);
   const files = new Set(chunks.map(({ fileName }) => fileName));
   for (const file of files) for (const other of bundle[file].imports) files.add(other);
   return [...files];
@@ -74,7 +94,7 @@ function createChunkGroups(worker) {
   return Object.entries(WORKER_CHUNKS[worker]).map(([name, paths]) => {
     const missing = paths.filter((path) => !existsSync(new URL(`../../${path}`, import.meta.url)));
     if (missing.length > 0) throw new Error(`scripts/bundle/early-start.mjs names ${missing}, which is not there.`);
-    return { name, test: (id) => paths.some((path) => id.replaceAll("\\", "/").endsWith(`/${path}`)) };
+    return { name, test: (id) => paths.some((path) => isModule(id, path)) };
   });
 }
 
@@ -101,21 +121,23 @@ export function earlyStart() {
     name: "early-start",
     apply: "build",
     transformIndexHtml() {
-      const workers = [...new Set(["reader", "decoder"].flatMap((name) => listChunkFiles(bundles[name], name)))];
-      const listFormatFiles = (...names) =>
-        [...new Set(names.flatMap((name) => listChunkFiles(bundles.reader, name)))].filter(
-          (file) => !workers.includes(file),
+      const workers = [
+        ...new Set(["reader", "decoder"].flatMap((name) => listChunkFiles(bundles[name], `workers/${name}.ts`))),
+      ];
+      const formats = FORMAT_MODULES.map(([{ source }, modules]) => {
+        const files = Object.entries(modules).flatMap(([worker, paths]) =>
+          paths.flatMap((path) => listChunkFiles(bundles[worker], path)),
         );
-      const lists = {
-        workers,
-        tiff: listFormatFiles("open-tiff", "proj4-transforms"),
-        zarr: listFormatFiles("open-zarr"),
-      };
-      if (lists.tiff.some((file) => lists.zarr.includes(file))) {
+        return [source, [...new Set(files)].filter((file) => !workers.includes(file))];
+      });
+      const [[, zarr], [, tiff]] = formats;
+      if (tiff.some((file) => zarr.includes(file))) {
         const advice = "Add the module that they share to the reader chunk in scripts/bundle/early-start.mjs.";
         throw new Error(`The first view of a TIFF or of a Zarr store would load the other's code. ${advice}`);
       }
-      return [{ tag: "script", children: `(${prefetchInPage})(${JSON.stringify(lists)})`, injectTo: "head" }];
+      return [
+        { tag: "script", children: `(${prefetchInPage})(${JSON.stringify({ workers, formats })})`, injectTo: "head" },
+      ];
     },
   };
   return { inWorker, inPage };
