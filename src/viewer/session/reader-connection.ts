@@ -1,4 +1,4 @@
-import { RasterLensError } from "../../model/error.js";
+import { hasCode, RasterLensError } from "../../model/error.js";
 import type { HostWait } from "../../store/http/waits.js";
 import type { OpenRequest } from "../../worker/opened-source.js";
 import { ReaderClient } from "../../worker/rpc/reader-client.js";
@@ -55,10 +55,12 @@ export class ReaderConnection {
   }
 
   /** Forgets every failure, so that the next update tries again. Sources are reopened if one failed or has changed. */
-  retry(): void {
+  retry(mustReopen = false): void {
     if (this.error) this.#start();
     const { all } = this.layers;
-    if (all.some(({ loader, error }) => loader.error || error?.code === "changed")) this.#reopenings++;
+    // A file that is missing from a series is left out when the series is opened again.
+    const isStale = all.some(({ loader, error }) => loader.error || hasCode(error, "changed", "not-found"));
+    if (mustReopen || isStale) this.#reopenings++;
     for (const { buffer } of all) buffer.retry();
   }
 

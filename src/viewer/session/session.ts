@@ -145,9 +145,9 @@ export class Session {
     this.#schedule();
   }
 
-  /** Tries everything that has failed again. */
-  retry(): void {
-    this.#connection.retry();
+  /** Tries everything that has failed again. With `mustReopen`, the sources are opened afresh in any case. */
+  retry(mustReopen = false): void {
+    this.#connection.retry(mustReopen);
     this.canvases.retry();
     this.#invalidate();
   }

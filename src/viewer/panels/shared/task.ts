@@ -49,7 +49,7 @@ export class PanelTask {
       </div>`;
     }
     // Work on a file that has changed, or on a series that lacks a file, fails until the source is opened afresh.
-    const retry = hasCode(this.#error, "changed", "not-found") ? () => this.#session.retry() : restart;
+    const retry = hasCode(this.#error, "changed", "not-found") ? () => this.#session.retry(true) : restart;
     if (state === "failed")
       return html`<div class="verdict" role="alert"><p>${getErrorMessage(this.#error)}</p><div>${renderButton("Try again", retry)}</div></div>`;
     if (state === "cancelled")
