@@ -46,13 +46,13 @@ export class HistoryList {
   update(): void {
     const { view, loader } = this.#session.layers.base;
     const { commit } = loader;
-    if (!commit || this.error) return;
+    if (!commit) return;
     const kind = view.tag === undefined ? "branch" : "tag";
     const name = view.snapshot === undefined ? (view[kind] ?? "main") : undefined;
     // A branch may have moved since the list was read, so the commit that was opened has the last word.
     const named = name === undefined ? undefined : ({ kind, name, id: commit.id } as const);
     if (named && JSON.stringify(named) !== JSON.stringify(this.head)) this.#start(named, commit);
-    else if (!this.head && !this.isLoading) this.#start(undefined, commit);
+    else if (!this.head && !this.isLoading && !this.error) this.#start(undefined, commit);
   }
 
   /** Adds the next page of the history. */
