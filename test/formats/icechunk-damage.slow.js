@@ -86,7 +86,7 @@ test("a repository that its owner has taken offline is refused", () => {
   builder.addFieldOffset(5, status, 0);
   builder.finish(builder.endObject());
   const files = withFile(v2.path, "repo", (file) => editContent(file, () => builder.asUint8Array()));
-  return expectFailure(open(files), "forbidden", /taken offline \(moving house\)/);
+  return expectFailure(open(files), "not-found", /taken offline \(moving house\)/);
 });
 
 async function openHistory(files) {

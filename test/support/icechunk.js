@@ -6,7 +6,7 @@ import { FIXTURES } from "./fixtures.js";
 
 export const REPOSITORIES = join(FIXTURES, "icechunk");
 /** The location that most virtual chunks of the fixtures have. */
-export const ARCHIVE = "https://archive.example.org/archive.bin";
+const ARCHIVE = "https://archive.example.org/archive.bin";
 /** The ETag, as a number, and the date that the virtual chunks record for that file. */
 export const ARCHIVE_DATE = new Date(1_700_000_000_000);
 export const HEADER_BYTES = 39;

@@ -18,10 +18,13 @@ import type { Repository } from "./refs/repository.js";
 import { VERSION_KEYS } from "./version-keys.js";
 import { VirtualFiles } from "./virtual/virtual-files.js";
 
-type Reply = Promise<Uint8Array | undefined>;
+type EntryReply = Promise<Uint8Array | undefined>;
 
 /** Returns the repository that the replies for its entry points show, if they show one. */
-async function openRepository(store: Store, [repoInfo, mainRef]: readonly Reply[]): Promise<Repository | undefined> {
+async function openRepository(
+  store: Store,
+  [repoInfo, mainRef]: readonly EntryReply[],
+): Promise<Repository | undefined> {
   // Version 2 comes first, because a repository that was migrated may still have the files of version 1.
   const repoInfoBytes = await repoInfo.catch(ignoreHiddenAbsence);
   if (repoInfoBytes && isMetadataFile(repoInfoBytes)) return openRepoInfo(store, repoInfoBytes);
@@ -72,7 +75,7 @@ async function prefetchManifest(
  */
 export async function openIcechunk(
   context: OpenContext,
-  entries: readonly Reply[],
+  entries: readonly EntryReply[],
   signal?: AbortSignal,
 ): Promise<RasterSet | undefined> {
   const { store } = context;

@@ -76,7 +76,7 @@ export async function openRepoInfo(store: Store, bytes: Uint8Array): Promise<Rep
     const status = requireField(root.table(REPO.status));
     if (status.uint8(STATUS.availability) !== OFFLINE) return;
     const reason = status.shortenedText(STATUS.reason) || "it gives no reason";
-    throw new RasterLensError("forbidden", `${store.name} has been taken offline (${reason}). Ask its owner.`);
+    throw new RasterLensError("not-found", `${store.name} has been taken offline (${reason}). Ask its owner.`);
   });
   return {
     specVersion: 2,
