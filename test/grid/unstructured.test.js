@@ -1,6 +1,17 @@
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { describe, expect, test } from "vitest";
-import { exportVariable, expression, open, reduce, series, zonalStatistics } from "../../dist/lib/index.js";
+import {
+  exportVariable,
+  expression,
+  open,
+  openCatalog,
+  reduce,
+  series,
+  stack,
+  zonalStatistics,
+} from "../../dist/lib/index.js";
 import { casesIn, FIXTURES, scratchFolder } from "../support/fixtures.js";
 
 // In each fixture, `v` is the number of its cell, plus 1000 at the second time. The answers are those of healpy, ecCodes,
@@ -13,6 +24,7 @@ const openVariable = async (path) => (await openDataset(path)).variable();
 const findCase = (path) => cases.find((each) => each.path === path);
 const toZones = (ring) => ({ type: "Polygon", coordinates: [ring] });
 const sampleFirst = async (variable, lon, lat) => (await variable.sample({ lon, lat })).data[0];
+const WORLD = toZones([-180, 180, 180, -180, -180].map((lon, at) => [lon, at === 2 || at === 3 ? 90 : -90]));
 /** The area of WGS 84 in square metres, from GeographicLib. */
 const EARTH_AREA = 510_065_621_724_088;
 
@@ -58,8 +70,7 @@ test.each(["healpix-nested.zarr", "reduced-cfgrib.nc", "icon.nc", "mpas.nc", "ce
   "the cells of %s cover the Earth once",
   async (path) => {
     const variable = await openVariable(path);
-    const world = toZones([-180, 180, 180, -180, -180].map((lon, at) => [lon, at === 2 || at === 3 ? 90 : -90]));
-    for (const zones of [undefined, world]) {
+    for (const zones of [undefined, WORLD]) {
       const [row] = (await zonalStatistics(variable, { zones })).rows;
       expect(row.area / EARTH_AREA).toBeCloseTo(1, 4);
       expect(row.count).toBeCloseTo(findCase(path).size, 6);
@@ -125,4 +136,21 @@ test("an export refuses a range of cells, and says what to give", async () => {
     code: "bad-selection",
     message: expect.stringContaining("Give a box"),
   });
+});
+
+test("a stack warps a scene on a mesh onto its own grid", async () => {
+  const href = `${pathToFileURL(join(FIXTURES, "unstructured", "icon.nc"))}#var=v&tidx=1`;
+  const item = {
+    type: "Feature",
+    stac_version: "1.0.0",
+    id: "icon",
+    bbox: [-180, -90, 180, 90],
+    geometry: WORLD,
+    properties: { datetime: "2020-01-02T00:00:00Z" },
+    assets: { v: { href, type: "application/netcdf", roles: ["data"] } },
+  };
+  writeFileSync(join(scratch, "item.json"), JSON.stringify(item));
+  const stacked = await stack(await openCatalog(join(scratch, "item.json")), { resolution: 0.25 });
+  for (const [lon, lat, cell] of findCase("icon.nc").points.slice(0, 4))
+    expect(await sampleFirst(stacked, lon, lat)).toBe(cell + 1000);
 });

@@ -23,8 +23,8 @@ export interface Faces {
 
 /** A place this many radians outside the mesh, which is 6 mm, still belongs to the face beside it. */
 const EDGE_TOLERANCE = 1e-9;
-/** The corners of about this many faces are kept as vectors, which is more than a row of a tile crosses. */
-const CACHED_RINGS = 4096;
+/** The corners of this many faces are kept as vectors. With more, collecting the garbage costs more than is saved. */
+const CACHED_RINGS = 64;
 
 /** Returns the nodes at a face's corners. It returns none if the face has fewer than three, or if one has no place. */
 export function listFaceNodes({ maxCorners, lats, nodes }: Faces, face: number): number[] {
