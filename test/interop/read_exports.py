@@ -111,7 +111,8 @@ def open_with_gdal(job: dict, array: xr.DataArray) -> tuple:
     if job["format"] == "netcdf":
         if Path(job["path"]).read_bytes().startswith(b"CDF\x05"):
             return None, None
-        classic = gdal.Open(f'NETCDF:"{job["path"]}":{array.name}')
+        classic = gdal.Open(job["path"])
+        assert classic.RasterCount > 0, "GDAL asks which subdataset is meant"
         return classic, classic.GetSpatialRef()
     # In Zarr, GDAL sees the coordinate system in _CRS.
     cube = gdal.OpenEx(job["path"], gdal.OF_MULTIDIM_RASTER).GetRootGroup().OpenMDArray(array.name)

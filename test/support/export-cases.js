@@ -96,7 +96,7 @@ export async function predictExport(fixture, format) {
   if (traits.isRotated && !isTiff) notices.push(/The grid is rotated/);
   if (format === "netcdf" && !traits.toPhysical) {
     if (variable.dataType.endsWith("int64")) notices.push(/The file is CDF-5/);
-    else if (variable.dataType.startsWith("uint") || traits.isUnsigned) notices.push(/Classic NetCDF has no uint/);
+    else if (variable.dataType.startsWith("uint")) notices.push(/This format has no uint/);
   }
   if (traits.hasAscendingRows && isTiff) slices = slices.map((rows) => rows.toReversed());
   return { slices, notices, sourceNotices: [...variable.notices] };

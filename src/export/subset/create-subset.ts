@@ -12,7 +12,7 @@ import { selectionToWindow, type Window } from "../../model/selection.js";
 import { findCellsInBbox } from "./bbox-cells.js";
 import type { CellRange } from "./cell-ranges.js";
 import { georeferenceArea, hasAscendingYCoordinates } from "./georeference.js";
-import { packForFormat } from "./packing.js";
+import { packForFormat, substituteMissingType } from "./packing.js";
 import { createSourceCube, getOutputAxes, listSourceReads, type SourceRegion } from "./source-cube.js";
 
 /** These attributes say what the values are and whom to credit, which stays true of any part of them. */
@@ -127,8 +127,9 @@ export async function createSubset(
     raster.loadEncodings?.(window, signal),
   ]);
   const notices = [...raster.notices];
+  const packed = packForFormat(cube, listEncodings(region), capabilities, physicalType, notices);
   return {
-    ...packForFormat(cube, listEncodings(region), capabilities, physicalType, notices),
+    ...substituteMissingType(packed, capabilities, notices),
     name: options.name ?? (raster.name || DEFAULT_VARIABLE_NAME),
     longName: raster.longName,
     units: raster.units,

@@ -113,3 +113,21 @@ export function packForFormat(
   if (widening && masked.dataType === "float64") return unpackToPhysical(source, encodings, "float64");
   return { cube: replaceMaskWithNodata(cube, masked.dataType, masked.nodata), nodata: masked.nodata, scalings };
 }
+
+/** Converts a cube's values to another type, with a notice, if the format lacks their own. */
+export function substituteMissingType(
+  packed: PackedCube,
+  { substituteTypes }: WriterCapabilities,
+  notices: string[],
+): PackedCube {
+  const { cube } = packed;
+  const dataType = substituteTypes?.[cube.dataType];
+  if (!dataType) return packed;
+  notices.push(`This format has no ${cube.dataType}, so the same values are written as ${dataType}.`);
+  const convert = (batch: CubeBatch): CubeBatch => {
+    const data = allocate(dataType, batch.data.length);
+    data.set(batch.data as never);
+    return { ...batch, data };
+  };
+  return { ...packed, cube: mapCube(cube, { dataType }, convert) };
+}

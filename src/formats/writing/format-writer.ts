@@ -1,4 +1,5 @@
 // The contract between the export pipeline (src/export) and the writer of a format.
+import type { DataType } from "../../model/data-type.js";
 import type { ExportOptions } from "./options.js";
 import type { Subset } from "./subset.js";
 import type { TempFile } from "./temp-file.js";
@@ -22,6 +23,8 @@ export interface WriterCapabilities {
   readonly supportsScalePerSlice?: boolean;
   /** Whether rows are reversed when their y coordinates ascend, as GDAL does when it turns netCDF into a TIFF. */
   readonly needsNorthUp?: boolean;
+  /** For each type that the format lacks, one that holds all of its values. The values arrive in that one. */
+  readonly substituteTypes?: Partial<Record<DataType, DataType>>;
 }
 
 /** Writes subsets of variables in one format. */

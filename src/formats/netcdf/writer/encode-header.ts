@@ -39,17 +39,14 @@ export function createPadding(length: number): Uint8Array {
   return new Uint8Array(padToFour(length) - length);
 }
 
-/** Returns numbers as an array of one type. */
-export function castValues(values: ArrayLike<Stored>, dataType: DataType): TypedArray {
-  const cast = allocate(dataType, values.length);
-  cast.set((dataType.endsWith("int64") ? Array.from(values, BigInt) : values) as never);
-  return cast;
+function encodeNumbers(numbers: readonly Stored[], dataType: DataType): Uint8Array {
+  const values = allocate(dataType, numbers.length);
+  values.set((dataType.endsWith("int64") ? numbers.map(BigInt) : numbers) as never);
+  return toBigEndian(values);
 }
 
 /** Returns the header of a file in which the values of the variables follow it in order, each padded to four bytes. */
 export function encodeHeader(version: 2 | 5, attributes: JsonObject, variables: readonly OutputVariable[]): Uint8Array {
-  const encodeNumbers = (values: readonly Stored[], dataType: DataType): Uint8Array =>
-    toBigEndian(castValues(values, dataType));
   const encodeCount = (count: number): Uint8Array => encodeNumbers([count], version === 5 ? "uint64" : "uint32");
   const encodeType = (type: ExternalType): Uint8Array => encodeNumbers([EXTERNAL_TYPES.indexOf(type) + 1], "int32");
   const encodeValues = (count: number, bytes: Uint8Array): Uint8Array[] => [

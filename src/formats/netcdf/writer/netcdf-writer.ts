@@ -10,7 +10,7 @@ import type { ExportOptions } from "../../writing/options.js";
 import { streamCube } from "../../writing/pyramid/stream-cube.js";
 import type { Subset } from "../../writing/subset.js";
 import { findImplicitNodata } from "../conventions.js";
-import { castValues, createPadding, encodeHeader, type OutputVariable, toBigEndian } from "./encode-header.js";
+import { createPadding, encodeHeader, type OutputVariable, toBigEndian } from "./encode-header.js";
 
 /**
  * The 64-bit offset format has no unsigned types. Each is written as a type that holds all of its values, and not with
@@ -43,18 +43,13 @@ function checkSubset({ name, georeference, colors, notices }: Subset): void {
     notices.push("NetCDF has no palettes or colour bands, so only the values are kept.");
 }
 
-/** Chooses the version of the format and the type of the values, and adds a notice if either is not the usual one. */
-function chooseStorage({ cube, notices }: Subset): { version: 2 | 5; type: DataType } {
-  const { dataType, shape } = cube;
+/** Chooses the version of the format, and adds a notice if that is not the usual one. */
+function chooseVersion({ cube: { dataType, shape }, notices }: Subset): 2 | 5 {
   const isTooLong = shape.some((size) => size > MAX_DIMENSION_SIZE);
-  if (isTooLong || dataType.endsWith("int64")) {
-    const subject = isTooLong ? "so long a dimension" : dataType;
-    notices.push(`The file is CDF-5, since older NetCDF cannot hold ${subject}. xarray reads that, but GDAL may not.`);
-    return { version: 5, type: dataType };
-  }
-  const type = SIGNED_TYPES[dataType];
-  if (type) notices.push(`Classic NetCDF has no ${dataType}, so the same values are written as ${type}.`);
-  return { version: 2, type: type ?? dataType };
+  if (!isTooLong && !dataType.endsWith("int64")) return 2;
+  const subject = isTooLong ? "so long a dimension" : dataType;
+  notices.push(`The file is CDF-5, since older NetCDF cannot hold ${subject}. xarray reads that, but GDAL may not.`);
+  return 5;
 }
 
 /** Returns a coordinate in the types of the classic format: text as characters, and times as doubles. */
@@ -81,11 +76,17 @@ async function planNetcdf(subset: Subset, options: ExportOptions): Promise<Write
   checkOptions(options);
   checkSubset(subset);
   const { cube, georeference, nodata, notices } = subset;
-  const { version, type } = chooseStorage(subset);
+  const [version, type] = [chooseVersion(subset), cube.dataType];
   const wkt = georeference.crs && (await formatWkt(georeference.crs));
   const planned = planCfVariable(subset, { shape: cube.shape, georeference, wkt });
-  const attributes = { ...(nodata !== undefined && { _FillValue: nodata }), ...planned.attributes };
   const coordinates = planned.coordinates.map(toClassicVariable);
+  // Text labels are an auxiliary coordinate (CF 6.1). Unless they are listed, GDAL takes their characters for a raster.
+  const textNames = coordinates.filter((coordinate) => coordinate.type === "char").map(({ name }) => name);
+  const attributes = {
+    ...(nodata !== undefined && { _FillValue: nodata }),
+    ...planned.attributes,
+    coordinates: [planned.attributes.coordinates ?? [], textNames].flat().join(" ") || undefined,
+  };
   // The coordinates come first, so that a reader gets them with the header, and the variable can be of any size.
   const header = encodeHeader(version, { Conventions: "CF-1.8" }, [...coordinates, { ...planned, type, attributes }]);
   const implicitNodata = findImplicitNodata(type, attributes);
@@ -98,8 +99,7 @@ async function planNetcdf(subset: Subset, options: ExportOptions): Promise<Write
     }
     let byteLength = 0;
     let hasImplicitNodata = false;
-    for await (const batch of streamCube(cube, context)) {
-      const values = type === cube.dataType ? batch : castValues(batch, type);
+    for await (const values of streamCube(cube, context)) {
       hasImplicitNodata ||= implicitNodata !== undefined && values.includes(implicitNodata as never);
       byteLength += values.byteLength;
       await context.write(toBigEndian(values));
@@ -113,4 +113,4 @@ async function planNetcdf(subset: Subset, options: ExportOptions): Promise<Write
 }
 
 /** The writer of NetCDF files in the 64-bit offset format, or in CDF-5 for what that cannot hold. */
-export const netcdfWriter: FormatWriter = { plan: planNetcdf };
+export const netcdfWriter: FormatWriter = { substituteTypes: SIGNED_TYPES, plan: planNetcdf };
