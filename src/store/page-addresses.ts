@@ -36,7 +36,7 @@ const PAGES: [RegExp, Rewrite][] = [
     "https://raw.githubusercontent.com/$1/$2",
   ],
   [
-    /^https:\/\/(?:huggingface|hf)\.co\/(?!api\/)((?:datasets\/|spaces\/)?[^/]+\/[^/]+)\/(?:blob|tree|raw)\//,
+    /^https:\/\/(?:huggingface|hf)\.co\/((?:datasets\/|spaces\/|(?!datasets\/|spaces\/|api\/))[^/]+\/[^/]+)\/(?:blob|tree|raw)\//,
     "https://huggingface.co/$1/resolve/",
   ],
   [/^https:\/\/doi\.org\/10\.5281\/zenodo\.(?=\d+$)/, "https://zenodo.org/records/"],

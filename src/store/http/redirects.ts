@@ -6,6 +6,9 @@ const MAX_REDIRECTS = 10;
 /** A signed URL is given up this long before it expires, so that a request does not arrive just too late. */
 const EXPIRY_MARGIN_MS = 2000;
 
+/** Makes a reply say that it was redirected, as it would if `fetch` had followed the redirect itself. */
+const markRedirected = (response: Response): Response => Object.defineProperty(response, "redirected", { value: true });
+
 /**
  * Works as `fetch` does, but sends `privateHeaders` only while the request stays on its first origin. Left to itself,
  * `fetch` takes every header but Authorization wherever a redirect leads.
@@ -20,7 +23,7 @@ export const fetchWithPrivateHeaders: Transport = async (url, { privateHeaders, 
   };
   let target = url;
   for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
-    if (target.origin !== url.origin) return fetch(target, init);
+    if (target.origin !== url.origin) return markRedirected(await fetch(target, init));
     const response = await fetch(target, { ...init, headers: mergeHeaders(privateEntries), redirect: "manual" });
     const location = response.headers.get("location");
     if (response.type === "opaqueredirect") {
@@ -36,7 +39,7 @@ export const fetchWithPrivateHeaders: Transport = async (url, { privateHeaders, 
       discardResponse(response);
       target = new URL(location, target);
       if (!/^https?:$/.test(target.protocol)) break;
-    } else return response;
+    } else return hop > 0 ? markRedirected(response) : response;
   }
   throw new RasterLensError("network", `${url.host} redirects without end, or away from the web. Check the address.`);
 };
@@ -75,8 +78,7 @@ export function withRememberedRedirects(send: Transport): Transport {
     }
     targets.delete(url.href);
     const response = await send(url, init);
-    if (response.status === 206 && response.url && response.url !== url.href)
-      targets.set(url.href, new URL(response.url));
+    if (response.status === 206 && response.redirected && response.url) targets.set(url.href, new URL(response.url));
     return response;
   };
 }

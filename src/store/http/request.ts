@@ -10,6 +10,9 @@ import { Watchdog } from "./watchdog.js";
 
 const ERROR_PAGE_BYTES = 16 * 1024;
 
+/** How many requests each host has served. */
+const replyCounts = new Map<string, number>();
+
 /** One HTTP request, and how to receive its reply. */
 export interface HttpRequest {
   readonly url: URL;
@@ -143,6 +146,7 @@ async function sendOnce(
  */
 export function sendHttpRequest(request: HttpRequest, signal?: AbortSignal): Promise<HttpReply | undefined> {
   const { url, queue } = request;
+  let lastSeenReplies = replyCounts.get(url.host);
   return withRetries(async (failures) => {
     while (getWaitMs(url.host) > 0) {
       const wait = waitForHost(url.host, signal);
@@ -151,15 +155,18 @@ export function sendHttpRequest(request: HttpRequest, signal?: AbortSignal): Pro
     if (request.traffic) request.traffic.requests++;
     const watchdog = new Watchdog(url.origin, failures);
     try {
-      return await sendOnce(
-        request,
-        failures,
-        watchdog,
-        signal ? AbortSignal.any([signal, watchdog.signal]) : watchdog.signal,
-      );
+      const attemptSignal = signal ? AbortSignal.any([signal, watchdog.signal]) : watchdog.signal;
+      const reply = await sendOnce(request, failures, watchdog, attemptSignal);
+      replyCounts.set(url.host, (replyCounts.get(url.host) ?? 0) + 1);
+      return reply;
     } catch (error) {
-      if (error instanceof RetryableError) pauseHost(url.host, error.retryAfterMs);
-      throw watchdog.signal.aborted ? stallError(url) : error;
+      if (watchdog.signal.aborted) throw stallError(url);
+      if (!(error instanceof RetryableError && error.retryAfterMs > 0 && error.maxAttempts > 1)) throw error;
+      pauseHost(url.host, error.retryAfterMs);
+      // While other requests get through, this one has only lost its turn at the host's quota, and is not given up.
+      const hasLostTurn = lastSeenReplies !== replyCounts.get(url.host);
+      lastSeenReplies = replyCounts.get(url.host);
+      throw hasLostTurn ? new RetryableError(error, Infinity, error) : error;
     } finally {
       watchdog.stop();
     }

@@ -3,6 +3,7 @@ import { type BucketOptions, type LocatedBucket, parseAwsHost } from "../buckets
 import { fetchWithPrivateHeaders, withRememberedRedirects } from "../redirects.js";
 import type { HttpRequest } from "../request.js";
 import { createLazyTransport, type Transport } from "../transport.js";
+import { isInPlanetaryComputer } from "./planetary-computer-accounts.js";
 import { S3_KEYS_ADVICE } from "./s3-advice.js";
 import { S3Bucket } from "./s3-region.js";
 
@@ -59,8 +60,8 @@ export function chooseService(base: URL, privateHeaders: Headers, options: Servi
     return privateHeaders.has("authorization") ? { transport: plain } : createS3Service(base, plain, options);
   if (protocol.startsWith("g") || /(^|\.)storage\.googleapis\.com$/.test(host))
     return { transport: withGoogleFallback(plain, endpoint) };
-  if (host.endsWith(".blob.core.windows.net") && !privateHeaders.has("authorization"))
-    return lazily(async () => (await import("./planetary-computer.js")).withSasToken(plain, base, options.rootAddress));
+  if (isInPlanetaryComputer(base, options.rootAddress) && !privateHeaders.has("authorization"))
+    return lazily(async () => (await import("./planetary-computer.js")).withSasToken(plain, base));
   if (host === "raw.githubusercontent.com") return lazily(async () => (await import("./git-lfs.js")).withGitLfs(plain));
   if (/^(sandbox\.)?zenodo\.org$/.test(host))
     return lazily(async () => (await import("./zenodo.js")).withZenodoApi(plain));

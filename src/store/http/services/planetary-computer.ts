@@ -3,21 +3,16 @@
 
 import { asObject, asText } from "../../../model/text/json.js";
 import { untilAborted } from "../../cache.js";
-import { httpStatusError } from "../errors.js";
+import { connectionError, httpStatusError } from "../errors.js";
 import { RetryableError } from "../retry.js";
 import { discardResponse, type Transport } from "../transport.js";
+import { PLANETARY_COMPUTER } from "./planetary-computer-accounts.js";
 
-const ORIGIN = "https://planetarycomputer.microsoft.com";
 /** A token is renewed this long before it expires. */
 const EXPIRY_MARGIN_MS = 60_000;
 /** How long a container that was given no token is read without one, before the service is asked again. */
 const REFUSAL_MS = 120_000;
 const TOKEN_TIMEOUT_MS = 30_000;
-
-/** The storage accounts that are known to be its own. Any other is taken for one only if its catalog links to it. */
-const ACCOUNTS = `ai4edataeuwest astersa cpdataeuwest daymeteuwest deltaresfloodssa deltaresreservoirssa elevationeuwest
-  goeseuwest hls2euwest landsateuwest modiseuwest naipeuwest nasagddp pcstacitems rhgeuwest sentinel1euwest
-  sentinel1euwestrtc sentinel2l2a01 sentinel3euwest sentinel5euwest ukmoeuwest usgslidareuwest`.split(/\s+/);
 
 interface SasToken {
   /** The query to add to a URL. It is empty if the service has no token for the container, which may be public. */
@@ -29,8 +24,10 @@ interface SasToken {
 const tokens = new Map<string, Promise<SasToken>>();
 
 async function requestToken(container: string): Promise<SasToken> {
-  const url = new URL(`${ORIGIN}/api/sas/v1/token/${container}`);
-  const response = await fetch(url, { cache: "no-store", signal: AbortSignal.timeout(TOKEN_TIMEOUT_MS) });
+  const url = new URL(`${PLANETARY_COMPUTER}/api/sas/v1/token/${container}`);
+  const response = await fetch(url, { cache: "no-store", signal: AbortSignal.timeout(TOKEN_TIMEOUT_MS) }).catch(
+    (cause: unknown) => Promise.reject(connectionError(url, cause)),
+  );
   if (!response.ok) {
     const error = httpStatusError(url, response, await response.text());
     if (error instanceof RetryableError) throw error;
@@ -57,15 +54,9 @@ async function getToken(container: string, refused?: SasToken): Promise<SasToken
   return next;
 }
 
-/**
- * Returns a transport that adds a token to each request, if `base` is in one of Planetary Computer's accounts or was
- * reached from its catalog. For any other account, nothing is sent to the token service.
- */
-export function withSasToken(send: Transport, base: URL, rootAddress = ""): Transport {
-  const [account] = base.host.split(".");
-  const isFromCatalog = rootAddress.startsWith(`${ORIGIN}/`);
-  if (base.protocol !== "https:" || !(isFromCatalog || ACCOUNTS.includes(account))) return send;
-  const container = `${account}/${base.pathname.split("/")[1]}`;
+/** Returns a transport that adds a token to each request for the container that `base` is in. */
+export function withSasToken(send: Transport, base: URL): Transport {
+  const container = `${base.host.split(".")[0]}/${base.pathname.split("/")[1]}`;
   return async (url, init) => {
     const sendWith = ({ query }: SasToken): Promise<Response> => {
       const signed = new URL(url);
@@ -73,7 +64,16 @@ export function withSasToken(send: Transport, base: URL, rootAddress = ""): Tran
       return send(signed, init);
     };
     const signal = init.signal ?? undefined;
-    const token = await untilAborted(getToken(container), signal);
+    let token: SasToken;
+    try {
+      token = await untilAborted(getToken(container), signal);
+    } catch (error) {
+      // Some containers are public, and those can be read while the token service is down.
+      const anonymous = await send(url, init).catch(() => undefined);
+      if (anonymous?.ok) return anonymous;
+      if (anonymous) discardResponse(anonymous);
+      throw error;
+    }
     const response = await sendWith(token);
     if (response.status !== 403 || !token.query) return response;
     discardResponse(response);

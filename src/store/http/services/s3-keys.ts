@@ -87,6 +87,7 @@ export function withAccessKeys(
     discardResponse(anonymous);
     const message = `${url.host} refused ${url.pathname}, because ${fault} (${code}). ${S3_KEYS_ADVICE}`;
     // Until the keys have worked once, this may yet be a public bucket that answers 403 for a key that is absent.
-    throw isPrivate ? new RasterLensError("forbidden", message) : new AccessDeniedError(message, url.origin);
+    const { origin } = new URL(anonymous.url || url);
+    throw isPrivate ? new RasterLensError("forbidden", message) : new AccessDeniedError(message, origin);
   };
 }

@@ -15,7 +15,7 @@ const REGION_IN_BODY = [
 async function findRegion(response: Response, requested: URL): Promise<string | undefined> {
   const { status, headers, url } = response;
   // S3 redirects to a new bucket's own region, and a signature does not follow a redirect to another origin.
-  if (status === 403 && url && url !== requested.href) return parseAwsHost(new URL(url))?.region;
+  if (status === 403 && response.redirected) return parseAwsHost(new URL(url))?.region;
   if (status !== 301 && status !== 400) return undefined;
   // CORS hides the header unless the bucket exposes it.
   const header = /^[\w-]+$/.exec(headers.get("x-amz-bucket-region") ?? "")?.[0];
@@ -37,7 +37,7 @@ export class S3Bucket {
     const aws = parseAwsHost(base);
     this.base = base;
     this.#id = `${aws ? "" : base.origin}/${given?.name ?? aws?.bucket ?? base.pathname.split("/")[1]}`;
-    this.#givenRegion = aws?.region ?? given?.region;
+    this.#givenRegion = aws ? aws.region : given?.region;
   }
 
   get region(): string {
