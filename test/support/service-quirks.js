@@ -24,7 +24,7 @@ export function answerLikeGoogle(entry, response) {
 export function answerGzipped(folder, isGzipped = () => true) {
   return (entry, response) => {
     const file = join(folder, entry.path);
-    if (!isGzipped(entry) || !statSync(file, { throwIfNoEntry: false })?.isFile()) return;
+    if (!isGzipped(entry) || !existsSync(file) || !statSync(file).isFile()) return;
     const body = gzipSync(readFileSync(file));
     const [, from, to] = /^bytes=(\d*)-(\d*)$/.exec(entry.range ?? "") ?? [];
     const start = from === "" ? Math.max(0, body.length - Number(to)) : Number(from ?? 0);

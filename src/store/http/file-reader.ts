@@ -47,6 +47,7 @@ export function createFileReader(base: URL, options: HttpOptions) {
   const shared = { privateHeaders, queue, traffic, onBytes, ...chooseService(base, privateHeaders, options) };
   const versions = new VersionGuard();
   let hasSuffixRanges = true;
+  let hasServedRange = false;
 
   const getVersion = (url: URL): FileVersion | undefined => versions.get(toDisplayUrl(url));
   const send = (request: Omit<HttpRequest, "privateHeaders">, signal?: AbortSignal): Promise<HttpReply | undefined> =>
@@ -91,7 +92,9 @@ export function createFileReader(base: URL, options: HttpOptions) {
       const whole = cache.peek<Uint8Array>(cacheScope + url.pathname);
       if (whole) return whole.subarray(...clampRange(range, whole.length));
       const limits = { whole: MAX_WHOLE_FILE_BYTES, part: end - at };
-      const reply = await send({ url, range: `${at}-${end - 1}`, limits, onHeaders: onStart && onHeaders }, signal);
+      const request = { url, range: `${at}-${end - 1}`, limits, fallsBackToWhole: !hasServedRange };
+      const reply = await send({ ...request, onHeaders: onStart && onHeaders }, signal);
+      hasServedRange ||= reply?.status === 206;
       await checkVersion(url, reply, at, signal);
       if (!reply) return undefined;
       if (reply.status === 416) break;
@@ -169,7 +172,8 @@ export function createFileReader(base: URL, options: HttpOptions) {
 
   /** Returns whether a file of metadata exists now. */
   async function has(url: URL, signal?: AbortSignal): Promise<boolean> {
-    const reply = await send({ url, range: "0-63", limits: PROBE_LIMITS, wasReadBefore: true }, signal);
+    const request = { url, range: "0-63", limits: PROBE_LIMITS, wasReadBefore: true };
+    const reply = await send({ ...request, fallsBackToWhole: true }, signal);
     // A host may answer with a login page in place of any file, so HTML does not count.
     const start = reply?.bytes ? new TextDecoder().decode(reply.bytes.subarray(0, 64)).trimStart() : undefined;
     return reply !== undefined && !(start?.startsWith("<") ?? reply.headers.get("content-type")?.includes("html"));

@@ -33,6 +33,8 @@ export interface HttpRequest {
   readonly limits: { readonly whole: number; readonly part?: number };
   /** Whether the URL has been read before, in which case a refusal by CORS is more likely to pass. */
   readonly wasReadBefore?: boolean;
+  /** Whether to ask for the whole file if a browser will not deliver the range, as when the host compresses it. */
+  readonly fallsBackToWhole?: boolean;
   readonly traffic?: Traffic;
   /** Called with the number of new bytes, as the body arrives. */
   readonly onBytes?: (count: number) => void;
@@ -84,12 +86,16 @@ async function readBody(
   return undefined;
 }
 
-function toTransportInit({ method, range, json, privateHeaders }: HttpRequest, isRetry: boolean): TransportInit {
-  const init = { method, privateHeaders, isRetry, headers: new Headers() };
-  if (json !== undefined)
-    return { ...init, body: JSON.stringify(json), headers: new Headers({ "content-type": "application/json" }) };
-  // Chromium queues requests to one URL behind its cache lock unless the cache is bypassed.
-  return range ? { ...init, headers: new Headers({ range: `bytes=${range}` }), cache: "no-store" } : init;
+function toTransportInit(
+  { method, range, limits, json, privateHeaders }: HttpRequest,
+  isRetry: boolean,
+): TransportInit {
+  const headers = new Headers(range ? { range: `bytes=${range}` } : {});
+  if (json !== undefined) headers.set("content-type", "application/json");
+  // Chromium queues requests to one URL behind its cache lock unless the cache is bypassed. A whole file that is asked
+  // for in the place of a range bypasses it too, or it could be an old one.
+  const cache = range || limits.part ? "no-store" : undefined;
+  return { method, headers, privateHeaders, isRetry, cache, body: JSON.stringify(json) };
 }
 
 async function sendOnce(
@@ -125,14 +131,11 @@ async function sendOnce(
     request.onBytes?.(count);
     if (request.traffic) request.traffic.bytes += count;
   }).catch((error: unknown) => {
-    // CORS hides Content-Encoding, so a range that cannot be decoded looks like a dropped connection, but for recurring.
-    if (mayBeEncoded && response.type === "cors" && !request.wasReadBefore && failures > 1) return null;
     throw connectionError(url, error);
   });
-  // It also shows as a body of another length than the stated one, which fitted the limit.
+  // CORS hides Content-Encoding, but it shows as a body of another length than the stated one.
   const statedLength = Number(headers.get("content-length") ?? Number.NaN);
-  if (bytes === null || (mayBeEncoded && statedLength <= limit && bytes?.length !== statedLength))
-    return sendForWhole();
+  if (mayBeEncoded && statedLength <= limit && bytes?.length !== statedLength) return sendForWhole();
   if (status === 404) return undefined;
   if (status !== 200 && status !== 203 && status !== 206 && status !== 416) {
     throw httpStatusError(url, response, new TextDecoder().decode(bytes), request.accessAdvice);
@@ -140,37 +143,52 @@ async function sendOnce(
   return { status: status === 203 ? 200 : status, headers, origin, bytes };
 }
 
+/** Makes one attempt at a request, after any wait that the host has asked for. */
+async function attempt(request: HttpRequest, failures: number, signal?: AbortSignal): Promise<HttpReply | undefined> {
+  const { url, queue } = request;
+  while (getWaitMs(url.host) > 0) {
+    const wait = waitForHost(url.host, signal);
+    await (queue ? queue.stepAside(wait, signal) : wait);
+  }
+  if (request.traffic) request.traffic.requests++;
+  const watchdog = new Watchdog(url.origin, failures);
+  try {
+    const attemptSignal = signal ? AbortSignal.any([signal, watchdog.signal]) : watchdog.signal;
+    const reply = await sendOnce(request, failures, watchdog, attemptSignal);
+    replyCounts.set(url.host, (replyCounts.get(url.host) ?? 0) + 1);
+    return reply;
+  } catch (error) {
+    if (error instanceof RetryableError) pauseHost(url.host, error.retryAfterMs);
+    throw watchdog.signal.aborted ? stallError(url) : error;
+  } finally {
+    watchdog.stop();
+  }
+}
+
 /**
  * Sends a request, with retries and any wait that the host asks for, and returns its whole reply. It is undefined if the
  * host answers 404. If the host compresses a range, the reply is the whole file, as from a host that ignores Range.
  */
-export function sendHttpRequest(request: HttpRequest, signal?: AbortSignal): Promise<HttpReply | undefined> {
-  const { url, queue } = request;
-  let lastSeenReplies = replyCounts.get(url.host);
-  return withRetries(async (failures) => {
-    while (getWaitMs(url.host) > 0) {
-      const wait = waitForHost(url.host, signal);
-      await (queue ? queue.stepAside(wait, signal) : wait);
-    }
-    if (request.traffic) request.traffic.requests++;
-    const watchdog = new Watchdog(url.origin, failures);
-    try {
-      const attemptSignal = signal ? AbortSignal.any([signal, watchdog.signal]) : watchdog.signal;
-      const reply = await sendOnce(request, failures, watchdog, attemptSignal);
-      replyCounts.set(url.host, (replyCounts.get(url.host) ?? 0) + 1);
-      return reply;
-    } catch (error) {
-      if (watchdog.signal.aborted) throw stallError(url);
-      if (!(error instanceof RetryableError && error.retryAfterMs > 0 && error.maxAttempts > 1)) throw error;
-      pauseHost(url.host, error.retryAfterMs);
-      // While other requests get through, this one has only lost its turn at the host's quota, and is not given up.
-      const hasLostTurn = lastSeenReplies !== replyCounts.get(url.host);
-      lastSeenReplies = replyCounts.get(url.host);
-      throw hasLostTurn ? new RetryableError(error, Infinity, error) : error;
-    } finally {
-      watchdog.stop();
-    }
-  }, signal);
+export async function sendHttpRequest(request: HttpRequest, signal?: AbortSignal): Promise<HttpReply | undefined> {
+  const { host } = request.url;
+  let lastSeenReplies = replyCounts.get(host);
+  // While other requests get through, one that is told to wait has only lost its turn at a quota, and is not given up.
+  const extendRetries = (error: unknown): never => {
+    const isToldToWait = error instanceof RetryableError && error.retryAfterMs > 0 && error.maxAttempts > 1;
+    const hasLostTurn = isToldToWait && lastSeenReplies !== replyCounts.get(host);
+    lastSeenReplies = replyCounts.get(host);
+    throw hasLostTurn ? new RetryableError(error, Infinity, error) : error;
+  };
+  try {
+    return await withRetries((failures) => attempt(request, failures, signal).catch(extendRetries), signal);
+  } catch (error) {
+    // A browser refuses a compressed range with the same TypeError as it has for CORS and for a dropped connection.
+    const mayBeEncoded = globalThis.origin && error instanceof RetryableError && error.cause instanceof TypeError;
+    if (!mayBeEncoded || !request.fallsBackToWhole) throw error;
+    const whole = await attempt({ ...request, range: undefined }, 0, signal).catch(() => signal?.throwIfAborted());
+    if (!whole) throw error;
+    return whole;
+  }
 }
 
 /** Returns what the Content-Range header says, if the host lets it be read. `end` is one past the last byte. */
