@@ -83,7 +83,7 @@ function isSurrounded(place: Vector3, findNeighbours: NeighbourSearch): boolean 
  * Returns the spacing of the centres round one. That is the distance to the third nearest or, where they lie in rows,
  * to the nearest in another row. It is 0 if there is no other centre.
  */
-export function measureSpacing(centre: Vector3, findNeighbours: NeighbourSearch): number {
+function measureSpacing(centre: Vector3, findNeighbours: NeighbourSearch): number {
   let third = centre;
   for (const count of [USUAL_NEIGHBOURS / 2, MAX_NEIGHBOURS]) {
     const neighbours = findNeighbours(centre, count);
