@@ -6,6 +6,9 @@ import { STALL_TIMEOUTS_MS } from "./watchdog.js";
 const MAX_ATTEMPTS = 5;
 const MAX_THROTTLED_ATTEMPTS = 8;
 
+/** The words by which the viewer knows the error for a file on a drive that is not plugged in. */
+export const PLUG_IN_ADVICE = "Plug in the drive";
+
 /**
  * A 403 that gives no particular reason. S3 answers so for a key that does not exist, unless the caller may list the
  * bucket.
@@ -37,7 +40,7 @@ export function httpStatusError(url: URL, response: Response, body: string, acce
   if (reason === "PlugInTheDriveOrScanItAgain") {
     const drive = /<Drive>([^<]+)/.exec(body)?.[1];
     const name = drive ? ` "${new URLSearchParams(`=${drive}`).get("")}"` : "";
-    return new RasterLensError("network", `Plug in the drive${name}. If it is plugged in, scan it again.`);
+    return new RasterLensError("network", `${PLUG_IN_ADVICE}${name}. If it is plugged in, scan it again.`);
   }
   const answer = `${url.host} answered ${status}${reason ? ` (${reason})` : ""} for ${url.pathname}`;
   const region = /^[\w-]+$/.exec(headers.get("x-amz-bucket-region") ?? "")?.[0] ?? "REGION";

@@ -138,7 +138,11 @@ async function sendOnce(
   if (mayBeEncoded && statedLength <= limit && bytes?.length !== statedLength) return sendForWhole();
   if (status === 404) return undefined;
   if (status !== 200 && status !== 203 && status !== 206 && status !== 416) {
-    throw httpStatusError(url, response, new TextDecoder().decode(bytes), request.accessAdvice);
+    const body = new TextDecoder().decode(bytes);
+    const error = httpStatusError(url, response, body, request.accessAdvice);
+    // The error is still reported if the code that adds the server's explanation cannot be loaded.
+    const explainer = body ? await import("./server-explanation.js").catch(() => undefined) : undefined;
+    throw explainer?.addServerExplanation(error, request, response, body) ?? error;
   }
   return { status: status === 203 ? 200 : status, headers, origin, bytes };
 }

@@ -1,6 +1,7 @@
 import { html, nothing, type TemplateResult } from "lit/html.js";
 import type { ErrorCode, RasterLensError } from "../../../model/error.js";
 import { describeBytes } from "../../../model/limits.js";
+import { PLUG_IN_ADVICE } from "../../../store/http/errors.js";
 import { S3_KEYS_ADVICE } from "../../../store/http/services/s3-advice.js";
 import type { MapLayer } from "../../layers/map-layer.js";
 import { OverBudgetError } from "../../layers/view-budget.js";
@@ -72,6 +73,7 @@ export function renderErrorCard(session: Session, error: RasterLensError): Templ
     html`<button type="button" @click=${onClick}>${text}</button>`;
   const [firstLine, ...caretLines] = code === "bad-expression" ? message.split("\n") : [message];
   const isDerived = view.expr !== undefined || view.reduce !== undefined;
+  const heading = message.includes(PLUG_IN_ADVICE) ? "A drive is not plugged in" : ERROR_HEADINGS[code];
   const actions = html`${needsName ? renderNameForm(layer) : nothing}
     ${view.url !== undefined && message.includes(S3_KEYS_ADVICE) ? renderKeysForm(session, view.url) : nothing}
     ${code === "forbidden" && layer === session.layers.base ? renderHeaderForm(session) : nothing}
@@ -80,7 +82,7 @@ export function renderErrorCard(session: Session, error: RasterLensError): Templ
     ${isDerived && layer === session.layers.base && loader.isOpen ? renderButton("Show the stored data", () => layer.changeData({ expr: undefined, reduce: undefined })) : nothing}
     ${error instanceof OverBudgetError ? renderButton(`Load ${describeBytes(error.bytes)}`, () => session.change({ budget: raiseBudget(error.bytes) })) : nothing}`;
   return html`<div class="card error" role="alert" data-code=${code}>
-    <strong>${layer.label}${ERROR_HEADINGS[code]}</strong>
+    <strong>${layer.label}${heading}</strong>
     <p>${firstLine}</p>
     ${caretLines.length > 0 ? html`<pre>${caretLines.join("\n")}</pre>` : nothing}
     ${!readKey(session.view, "ui") ? nothing : actions}
