@@ -67,6 +67,12 @@ describe.each([
   test("s3:// with an endpoint gives the values that are on disk", () =>
     readsAll((path) => `s3://rasters/${path}`, { endpoint: s3.url }));
 
+  test("the emulator accepts signed requests", () =>
+    readsAll((path) => `s3://rasters/${path}`, {
+      endpoint: s3.url,
+      credentials: { accessKeyId: "S3RVER", secretAccessKey: "S3RVER" },
+    }));
+
   test.each([
     ["nginx's index", () => `${nginx.url}/plain/zarr2/unconsolidated`],
     ["S3's listing", () => `s3://rasters/zarr2/unconsolidated/?endpoint=${s3.url}`],

@@ -48,6 +48,7 @@ export function createFileReader(base: URL, options: HttpOptions) {
   const versions = new VersionGuard();
   let hasSuffixRanges = true;
   let hasServedRange = false;
+  let probeRange: string | undefined = "0-63";
 
   const getVersion = (url: URL): FileVersion | undefined => versions.get(toDisplayUrl(url));
   const send = (request: Omit<HttpRequest, "privateHeaders">, signal?: AbortSignal): Promise<HttpReply | undefined> =>
@@ -172,8 +173,10 @@ export function createFileReader(base: URL, options: HttpOptions) {
 
   /** Returns whether a file of metadata exists now. */
   async function has(url: URL, signal?: AbortSignal): Promise<boolean> {
-    const request = { url, range: "0-63", limits: PROBE_LIMITS, wasReadBefore: true };
+    const request = { url, range: probeRange, limits: PROBE_LIMITS, wasReadBefore: true };
     const reply = await send({ ...request, fallsBackToWhole: true }, signal);
+    // Finding out that a host compresses ranges takes several attempts, so it is not done twice.
+    if (reply?.status === 200) probeRange = undefined;
     // A host may answer with a login page in place of any file, so HTML does not count.
     const start = reply?.bytes ? new TextDecoder().decode(reply.bytes.subarray(0, 64)).trimStart() : undefined;
     return reply !== undefined && !(start?.startsWith("<") ?? reply.headers.get("content-type")?.includes("html"));

@@ -140,8 +140,10 @@ async function sendOnce(
   if (status !== 200 && status !== 203 && status !== 206 && status !== 416) {
     const body = new TextDecoder().decode(bytes);
     const error = httpStatusError(url, response, body, request.accessAdvice);
+    // An S3 service is never quoted, since it may echo access keys, which only the transport knows.
+    const mayQuote = body !== "" && !body.startsWith("<") && request.accessAdvice === undefined;
     // The error is still reported if the code that adds the server's explanation cannot be loaded.
-    const explainer = body ? await import("./server-explanation.js").catch(() => undefined) : undefined;
+    const explainer = mayQuote ? await import("./server-explanation.js").catch(() => undefined) : undefined;
     throw explainer?.addServerExplanation(error, request, response, body) ?? error;
   }
   return { status: status === 203 ? 200 : status, headers, origin, bytes };

@@ -14,10 +14,12 @@ const KEY_FAULTS: Record<string, string | undefined> = {
   ExpiredToken: "the session token has expired",
   TokenRefreshRequired: "the session token has expired",
   InvalidToken: "the session token is not valid",
+  InvalidTokenId: "the session token is not valid",
+  AuthorizationHeaderMalformed: "the access key ID is not in the form of one",
   RequestTimeTooSkewed: "this computer's clock is wrong",
 };
 
-type KeyOptions = BucketOptions & { readonly rootAddress?: string };
+type SigningOptions = BucketOptions & { readonly rootAddress?: string };
 
 /** Returns the endpoint in the address that the user gave. One that only a catalog or a reference names is not trusted. */
 function findTypedEndpoint(rootAddress = ""): string | undefined {
@@ -27,7 +29,7 @@ function findTypedEndpoint(rootAddress = ""): string | undefined {
 }
 
 /** Returns whether a URL is on the service that the keys belong to. That is Amazon, unless the user has named another. */
-function areKeysMeantFor(url: URL, options: KeyOptions, ambient: BucketOptions): boolean {
+function areKeysMeantFor(url: URL, options: SigningOptions, ambient: BucketOptions): boolean {
   const chosen = findTypedEndpoint(options.rootAddress) ?? options.endpoint;
   const isOn = (endpoint: string | undefined): boolean => {
     const service = endpoint ? toEndpointUrl(endpoint) : "https://s3.amazonaws.com";
@@ -38,8 +40,12 @@ function areKeysMeantFor(url: URL, options: KeyOptions, ambient: BucketOptions):
   return ambient.endpoint ? isOn(ambient.endpoint) : isOn(chosen) || isOn(undefined);
 }
 
+/** Returns the code of S3's error, or "" if the error only names the right region, which is no fault of the keys. */
 async function readErrorCode(response: Response): Promise<string> {
-  return /<Code>(\w+)</.exec(await response.clone().text())?.[1] ?? "";
+  const body = await response.clone().text();
+  const namesRegion =
+    response.status === 400 && (body.includes("<Region>") || response.headers.has("x-amz-bucket-region"));
+  return namesRegion ? "" : (/<Code>(\w+)</.exec(body)?.[1] ?? "");
 }
 
 const isRefusal = ({ status }: Response): boolean => status === 400 || status === 401 || status === 403;
@@ -51,7 +57,7 @@ const isRefusal = ({ status }: Response): boolean => status === 400 || status ==
 export function withAccessKeys(
   send: Transport,
   bucket: S3Bucket,
-  options: KeyOptions,
+  options: SigningOptions,
   ambient: BucketOptions,
 ): Transport {
   const credentials = options.credentials ?? ambient.credentials;
@@ -78,7 +84,10 @@ export function withAccessKeys(
     const code = isRefusal(signed) ? await readErrorCode(signed) : "";
     const fault = KEY_FAULTS[code];
     // A request with a signature is judged by it alone, so a public file may be refused to keys that lack a permission.
-    if (!fault && (code !== "AccessDenied" || anonymous || isPrivate)) return signed;
+    if (!fault && (code !== "AccessDenied" || anonymous || isPrivate)) {
+      if (anonymous) discardResponse(anonymous);
+      return signed;
+    }
 
     anonymous ??= await send(url, init);
     isPublic ||= anonymous.ok;
