@@ -63,17 +63,6 @@ const SHORT_FLOAT32_MAX = 3.40282e38;
 
 const isNearLargest = (number: number): boolean => Math.abs(Math.abs(number) / FLOAT32_MAX - 1) < 2e-6;
 
-/**
- * Returns the stored values that a nodata value masks. A float32 nodata value close to the largest float also masks the
- * largest float, as in GDAL, because files often declare one and hold the other.
- */
-export function expandNodata(dataType: DataType, nodata: Stored): Stored[] {
-  const number = Number(nodata);
-  return dataType === "float32" && isNearLargest(number)
-    ? [...new Set([number, Math.sign(number) * FLOAT32_MAX])]
-    : [nodata];
-}
-
 /** Returns a value as `dataType` holds it, or undefined if no stored value can equal it. */
 export function toStored(dataType: DataType, value: Stored): Stored | undefined {
   const number = Number(value);

@@ -76,6 +76,10 @@ export interface ColorInterpretation {
   readonly palette?: Uint8Array;
   readonly rgbBands?: readonly [red: number, green: number, blue: number];
   readonly alphaBand?: number;
+  /** Whether the colours have been multiplied by alpha, which TIFF calls associated alpha. */
+  readonly isPremultiplied?: boolean;
+  /** Whether 0 is white and greater values are darker, which TIFF calls MinIsWhite. */
+  readonly isMinWhite?: boolean;
 }
 
 /** Reads the label at one index of a dimension. It equals that entry of the dimension's whole list of labels. */

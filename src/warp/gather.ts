@@ -8,6 +8,9 @@ import type { WarpSource } from "./source.js";
 /** Where a slice lies in a block's data: the offset of its first cell, and the steps to the next column and row. */
 type SliceLayout = readonly [offset: number, columnStride: number, rowStride: number];
 
+/** A range that no value lies in. */
+const NO_RANGE = [Number.NaN, Number.NaN];
+
 /** Options of {@link gatherSlice}. */
 export interface GatherOptions {
   readonly signal?: AbortSignal;
@@ -88,8 +91,8 @@ function copyPhysicalValues(
   layout: SliceLayout,
   encoding: Encoding,
 ): void {
-  const { nodata, scale, offset, unsignedShift } = encoding;
-  if (nodata.length > 1 || unsignedShift !== 0 || typeof data[0] === "bigint") {
+  const { nodata, nodataRanges = [], scale, offset, unsignedShift } = encoding;
+  if (nodata.length > 1 || nodataRanges.length > 2 || unsignedShift !== 0 || typeof data[0] === "bigint") {
     forEachPixel(pixels, layout, (pixel, at) => {
       target[pixel] = toPhysical(data[at], encoding);
     });
@@ -100,10 +103,12 @@ function copyPhysicalValues(
   const { columns, rows } = pixels.lookup;
   const [start, columnStride, rowStride] = layout;
   const missing = Number(nodata[0]);
+  const [[min, max] = NO_RANGE, [otherMin, otherMax] = NO_RANGE] = nodataRanges;
   for (let run = 0; run < runs.length; run += 2) {
     for (let pixel = runs[run], end = runs[run + 1]; pixel < end; pixel++) {
       const value = data[start + (columns[pixel] - left) * columnStride + (rows[pixel] - top) * rowStride] as number;
-      target[pixel] = value === missing ? Number.NaN : value * scale + offset;
+      const isMissing = value === missing || (value <= max && value >= min) || (value <= otherMax && value >= otherMin);
+      target[pixel] = isMissing ? Number.NaN : value * scale + offset;
     }
   }
 }

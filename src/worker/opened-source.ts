@@ -150,6 +150,11 @@ export class OpenedSource {
     return history;
   }
 
+  /** Returns the source as it was opened, for what only one kind of source offers. */
+  getRasterSet(): Promise<RasterSetWithListing> {
+    return this.#rasterSet;
+  }
+
   /** Cancels the opening of the source, if that is still under way. */
   close(): void {
     this.#lifetime.abort();

@@ -54,10 +54,13 @@ const maskNodata = getSimdKernel("mask");
 
 /** Converts up to `VECTOR_LENGTH` stored values to physical ones in place. It must agree with `toPhysical`. */
 const convertToPhysical = withScratchVectors((vector) => (values: Float64Array, encoding: Encoding): void => {
-  const { nodata, scale, offset, unsignedShift } = encoding;
+  const { nodata, nodataRanges = [], scale, offset, unsignedShift } = encoding;
   const { length } = values;
   vector.set(values);
   for (const missing of nodata) maskNodata(length, Number(missing));
+  for (const [min, max] of nodataRanges) {
+    for (let i = 0; i < length; i++) if (vector[i] <= max && vector[i] >= min) vector[i] = Number.NaN;
+  }
   if (isScaled(encoding)) {
     for (let i = 0; i < length; i++)
       vector[i] = (vector[i] < 0 ? vector[i] + unsignedShift : vector[i]) * scale + offset;
@@ -102,7 +105,8 @@ export async function readBlockView(level: SpatialLevel, window: Window, signal:
     // This is where the slice's row 0, column 0 would be in `data`. It may lie outside the block.
     const sliceOffset = computeOffset(index, strides) - originOffset - top * yStride - left * xStride;
     // 64-bit integers are converted as they are copied, since a double could not be compared with their nodata exactly.
-    const needsConversion = !isBigInt && (isScaled(encoding) || !encoding.nodata.every(Number.isNaN));
+    const hasNodata = encoding.nodataRanges !== undefined || !encoding.nodata.every(Number.isNaN);
+    const needsConversion = !isBigInt && (isScaled(encoding) || hasNodata);
     const getRunOffset = (runs: readonly number[], run: number): number =>
       sliceOffset + runs[run] * yStride + runs[run + 1] * xStride;
     return (runs, target, targetStart) => {

@@ -1,5 +1,6 @@
 import { type FormatDetails, quoteForShell } from "../../model/details.js";
 import type { BlockArray } from "../../model/raster.js";
+import type { GdalMetadata } from "./ifd/gdal-metadata.js";
 import type { Ifd } from "./ifd/ifd.js";
 import type { TiffFile } from "./ifd/tiff-file.js";
 import { getCompressionName, hasPredictor } from "./image/compressions.js";
@@ -67,6 +68,14 @@ async function findLayoutFaults(
   return faults.filter(([applies]) => applies).map(([, fault]) => fault);
 }
 
+/** Returns the items of GDAL's metadata as attributes to show. */
+export function describeItems(metadata: GdalMetadata, bandCount: number): FormatDetails["attributes"] {
+  return metadata
+    .listItems()
+    .filter(({ band = 0 }) => band < MAX_BANDS_DESCRIBED)
+    .map(({ name, band, text }) => [band === undefined || bandCount === 1 ? name : `Band ${band + 1}: ${name}`, text]);
+}
+
 /**
  * Describes a TIFF for the user: its codecs, its metadata, and what makes it slow to read over a network. `ifds` are
  * those of the image, its overviews and its masks.
@@ -75,6 +84,7 @@ export async function readTiffDetails(
   file: TiffFile,
   ifds: readonly Ifd[],
   levels: readonly BlockArray[],
+  metadata: GdalMetadata,
   signal?: AbortSignal,
 ): Promise<FormatDetails> {
   const [firstIfd] = ifds;
@@ -82,13 +92,6 @@ export async function readTiffDetails(
   const tags = await Promise.all(
     Object.entries(labelsByTag).map(async ([tag, name]) => [name, await firstIfd.readText(tag)] as const),
   );
-  const items = firstIfd.metadata
-    .listItems()
-    .filter(({ band = 0 }) => band < MAX_BANDS_DESCRIBED)
-    .map(
-      ({ name, band, text }) =>
-        [band === undefined || levels[0].shape[0] === 1 ? name : `Band ${band + 1}: ${name}`, text] as const,
-    );
   const source = quoteForShell(/^https?:/.test(file.name) ? `/vsicurl/${file.name}` : file.name);
   const fix = `gdal_translate -of COG -co COMPRESS=DEFLATE -co OVERVIEWS=IGNORE_EXISTING ${source} optimised.tif`;
   return {
@@ -97,7 +100,7 @@ export async function readTiffDetails(
       ...(predictor > 1 && hasPredictor(compression) ? [`predictor ${predictor}`] : []),
       getCompressionName(compression),
     ],
-    attributes: [...tags.filter(([, text]) => text), ...items],
+    attributes: [...tags.filter(([, text]) => text), ...describeItems(metadata, levels[0].shape[0])],
     findings: (await findLayoutFaults(file, ifds, levels, signal)).map((fault) => ({ fault, fix })),
   };
 }

@@ -13,8 +13,9 @@ import type { GdalMetadata } from "./ifd/gdal-metadata.js";
 import { type Ifd, readIfd } from "./ifd/ifd.js";
 import type { TiffFile } from "./ifd/tiff-file.js";
 import { openTiffImage } from "./image/image.js";
-import { parseTiffEncoding } from "./metadata/encoding.js";
+import { createGdalEncoding, parseTiffNodata } from "./metadata/encoding.js";
 import { readTiffGeoreference } from "./metadata/georeference.js";
+import { placeImage } from "./metadata/placement.js";
 
 /** An estimate of the memory that a parsed IFD takes in the cache. */
 const IFD_CACHE_BYTES = 8 * 1024;
@@ -114,9 +115,9 @@ export async function openMultidimRaster(context: ReadContext, file: TiffFile, f
   };
 
   const georeferencer = new Georeferencer(context);
-  const createGrid = await readTiffGeoreference(file.name, firstIfd, georeferencer);
+  const createGrid = await placeImage(await readTiffGeoreference(file.name, firstIfd), firstImage, georeferencer);
   const getItem = (name: string): string | undefined => metadata.getItem(name, 0) ?? metadata.getItem(name);
-  const encoding = parseTiffEncoding(firstIfd, firstImage.dataType, getItem);
+  const encoding = createGdalEncoding(firstImage.dataType, parseTiffNodata(firstIfd, firstImage.dataType), getItem);
   return {
     name: asText(metadata.getItem("VARIABLE_NAME")) ?? DEFAULT_VARIABLE_NAME,
     longName: asText(getItem("long_name")),
@@ -131,7 +132,8 @@ export async function openMultidimRaster(context: ReadContext, file: TiffFile, f
     calendar: (axis) => asText(metadata.getItem(`DIMENSION_${axis}_CALENDAR`)),
     classes: async () => parseFlagClasses(getItem),
     async details(signal) {
-      const details = await (await import("./details.js")).readTiffDetails(file, [firstIfd], [firstImage], signal);
+      const { readTiffDetails } = await import("./details.js");
+      const details = await readTiffDetails(file, [firstIfd], [firstImage], metadata, signal);
       // The suggested fix is dropped, because gdal_translate would keep only the first slice.
       return {
         ...details,

@@ -2,7 +2,7 @@ import { computeOffset, computeStrides } from "../../array/shape.js";
 import { createIndexLabels } from "../../model/dimension.js";
 import type { BlockArray, Raster, RasterLevel } from "../../model/raster.js";
 import type { BandLayout } from "./metadata/band-dimensions.js";
-import type { GridFactory } from "./metadata/georeference.js";
+import type { GridFactory } from "./metadata/placement.js";
 
 /** Returns a view of a `band, y, x` array whose bands become dimensions of `sizes`. Only the strides change. */
 function unfoldBands(image: BlockArray, sizes: readonly number[], blockZSize: number): BlockArray {
@@ -73,7 +73,7 @@ export function unfoldRaster(
     ...plain,
     dims: [...dims, ...plain.dims.slice(1)].map(({ name, role }, axis) => ({ name, size: shape[axis], role })),
     levels,
-    colors: { palette: plain.colors.palette },
+    colors: { palette: plain.colors.palette, isMinWhite: plain.colors.isMinWhite },
     plainBands: plain,
     encodingAt: (index) => plain.encodingAt([findBand(index), 0, 0]),
     labels: async (axis) => [...(dims[axis]?.labels ?? createIndexLabels(shape[axis]))],

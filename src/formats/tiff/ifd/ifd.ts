@@ -10,6 +10,7 @@
 import { GeoTIFF, type ImageFileDirectory } from "geotiff";
 import type { GeoKeys } from "../../../crs/parse/geo-keys.js";
 import { corruptError, reportAsCorrupt } from "../../../model/error.js";
+import type { Point } from "../../../model/grid.js";
 import { type GdalMetadata, parseGdalMetadata } from "./gdal-metadata.js";
 import type { TiffFile } from "./tiff-file.js";
 
@@ -28,6 +29,8 @@ export interface Ifd {
   getArray(tag: DeferredTag): TagArray | undefined;
   /** Reads an ASCII tag. The text is empty if the tag is absent. */
   readText(tag: string): Promise<string>;
+  /** Reads the pixels to an inch, across and down. They are undefined if the tags give none, or use another unit. */
+  readDotsPerInch(): Promise<Point | undefined>;
   /** Parses the GeoKeyDirectory tag. There are no keys if it is absent. */
   parseGeoKeys(): GeoKeys;
   /** The text of the GDAL_NODATA tag. */
@@ -47,6 +50,8 @@ type EagerTag =
   | "SamplesPerPixel"
   | "RowsPerStrip"
   | "PlanarConfiguration"
+  | "T4Options"
+  | "T6Options"
   | "Predictor"
   | "TileWidth"
   | "TileLength"
@@ -54,6 +59,7 @@ type EagerTag =
   | "SampleFormat"
   | "JPEGTables"
   | "LercParameters"
+  | "GeoKeyDirectory"
   | "ModelPixelScale"
   | "ModelTiepoint"
   | "ModelTransformation";
@@ -66,6 +72,9 @@ const deferredTagNumbers = {
   TileByteCounts: 325,
 };
 type DeferredTag = keyof typeof deferredTagNumbers;
+
+/** A value of the ResolutionUnit tag. */
+const INCH = 2;
 
 type GeoTiffSource = ConstructorParameters<typeof GeoTIFF>[0];
 
@@ -87,6 +96,11 @@ export function readIfd(file: TiffFile, offset: number, signal?: AbortSignal): P
         String((await tags.loadValue(tag as "Software")) ?? "")
           .replaceAll("\0", "")
           .trim(),
+      async readDotsPerInch() {
+        const names = ["ResolutionUnit", "XResolution", "YResolution"] as const;
+        const [[unit], x, y] = await Promise.all(names.map(async (name) => toNumbers(await tags.loadValue(name))));
+        return unit === INCH && x[0] > 0 && y[0] > 0 ? [x[0] / x[1], y[0] / y[1]] : undefined;
+      },
       parseGeoKeys: () => tags.parseGeoKeyDirectory() ?? {},
       nodataText: tags.getValue("GDAL_NODATA")?.replaceAll("\0", ""),
       metadata,

@@ -1,30 +1,50 @@
 import type { ColorInterpretation } from "../../../model/raster.js";
+import type { GdalMetadata } from "../ifd/gdal-metadata.js";
 import type { Ifd } from "../ifd/ifd.js";
-import { PHOTOMETRIC } from "../ifd/photometric.js";
+import { EXTRA_SAMPLE, PHOTOMETRIC } from "../ifd/photometric.js";
 
-/** The values of the ExtraSamples tag for associated and unassociated alpha (TIFF 6.0, section 8). */
-const ALPHA_SAMPLES = [1, 2];
-
-/** Returns an image's palette and its colour bands. GDAL's COLORINTERP items take precedence over TIFF's own tags. */
+/** Returns an image's palette and its colour bands, as TIFF's own tags give them. */
 export async function readTiffColors(ifd: Ifd, signal?: AbortSignal): Promise<ColorInterpretation> {
   const [photometric] = ifd.getNumbers("PhotometricInterpretation");
   const [bands = 1] = ifd.getNumbers("SamplesPerPixel");
-  const meanings = Array.from({ length: bands }, (_, band) => ifd.metadata.getItem("COLORINTERP", band));
-  if (bands >= 3 && (photometric === PHOTOMETRIC.rgb || photometric === PHOTOMETRIC.yCbCr)) {
-    for (const [band, meaning] of ["red", "green", "blue"].entries()) meanings[band] ??= meaning;
-  }
+  const [bits = 1] = ifd.getNumbers("BitsPerSample");
   const extras = ifd.getNumbers("ExtraSamples");
-  for (const [index, extra] of extras.entries()) {
-    if (ALPHA_SAMPLES.includes(extra)) meanings[bands - extras.length + index] ??= "alpha";
-  }
-  const [red, green, blue, alpha] = ["red", "green", "blue", "alpha"].map((wanted) =>
-    meanings.findIndex((meaning) => meaning?.toLowerCase() === wanted),
+  const alpha = extras.findIndex(
+    (kind) => kind === EXTRA_SAMPLE.associatedAlpha || kind === EXTRA_SAMPLE.unassociatedAlpha,
   );
+  const isRgb = bands >= 3 && (photometric === PHOTOMETRIC.rgb || photometric === PHOTOMETRIC.yCbCr);
+  const colors: ColorInterpretation = {
+    rgbBands: isRgb ? [0, 1, 2] : undefined,
+    alphaBand: alpha >= 0 && bands - extras.length + alpha > 0 ? bands - extras.length + alpha : undefined,
+    isPremultiplied: extras[alpha] === EXTRA_SAMPLE.associatedAlpha,
+  };
+  if (photometric === PHOTOMETRIC.palette) return { ...colors, palette: await readPalette(ifd, signal) };
+  if (photometric !== PHOTOMETRIC.whiteIsZero) return colors;
+  // Values of fewer than 8 bits are read as bytes, so only a palette can say which of them is black.
+  return bits < 8 ? { ...colors, palette: createWhiteToBlackPalette(2 ** bits) } : { ...colors, isMinWhite: true };
+}
+
+/** Applies GDAL's COLORINTERP items, which take precedence over what a format's own header says about its bands. */
+export function applyColorItems(
+  colors: ColorInterpretation,
+  metadata: GdalMetadata,
+  bandCount: number,
+): ColorInterpretation {
+  const meanings = Array.from({ length: bandCount }, (_, band) => metadata.getItem("COLORINTERP", band)?.toLowerCase());
+  for (const [channel, band] of colors.rgbBands?.entries() ?? []) meanings[band] ??= ["red", "green", "blue"][channel];
+  if (colors.alphaBand) meanings[colors.alphaBand] ??= "alpha";
+  const [red, green, blue, alpha] = ["red", "green", "blue", "alpha"].map((meaning) => meanings.indexOf(meaning));
   return {
-    palette: photometric === PHOTOMETRIC.palette ? await readPalette(ifd, signal) : undefined,
+    ...colors,
     rgbBands: Math.min(red, green, blue) >= 0 ? [red, green, blue] : undefined,
     alphaBand: alpha > 0 ? alpha : undefined,
   };
+}
+
+function createWhiteToBlackPalette(count: number): Uint8Array {
+  return Uint8Array.from({ length: 4 * count }, (_, i) =>
+    i % 4 === 3 ? 255 : (255 * (count - 1 - (i >> 2))) / (count - 1),
+  );
 }
 
 /**

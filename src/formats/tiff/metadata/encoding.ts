@@ -1,6 +1,6 @@
 import { roundToFloat16 } from "../../../codec/filters/float16.js";
-import { type DataType, expandNodata, parseStored, type Stored, toStored } from "../../../model/data-type.js";
-import type { Encoding } from "../../../model/encoding.js";
+import { type DataType, parseStored, type Stored, toStored } from "../../../model/data-type.js";
+import { type Encoding, findGdalNodataRanges } from "../../../model/encoding.js";
 import { asNumber } from "../../../model/text/json.js";
 import type { Ifd } from "../ifd/ifd.js";
 
@@ -13,17 +13,17 @@ export function parseTiffNodata(ifd: Ifd, dataType: DataType): Stored | undefine
 }
 
 /**
- * Returns the nodata value, scale and offset that turn stored values into physical ones. `getItem` looks up SCALE and
- * OFFSET, which belong to a band in a plain TIFF and to the file in a multidimensional one.
+ * Returns the encoding that turns stored values into physical ones. `getItem` looks up SCALE and OFFSET, which belong
+ * to a band in a plain TIFF and to the file in a multidimensional one.
  */
-export function parseTiffEncoding(
-  ifd: Ifd,
+export function createGdalEncoding(
   dataType: DataType,
+  nodata: Stored | undefined,
   getItem: (name: string) => string | undefined,
 ): Encoding {
-  const nodata = parseTiffNodata(ifd, dataType);
   return {
-    nodata: nodata === undefined ? [] : expandNodata(dataType, nodata),
+    nodata: nodata === undefined ? [] : [nodata],
+    nodataRanges: findGdalNodataRanges(dataType, nodata),
     scale: asNumber(getItem("SCALE")) ?? 1,
     offset: asNumber(getItem("OFFSET")) ?? 0,
     unsignedShift: 0,

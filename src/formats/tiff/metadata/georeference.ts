@@ -1,19 +1,14 @@
-import { parseGeoKeys } from "../../../crs/parse/geo-keys.js";
-import { type Affine, centreToCornerAffine, scaleAffine } from "../../../grid/affine.js";
-import { type ControlPoint, fitControlPoints } from "../../../grid/control-points.js";
-import { createAffineGrid, createControlPointGrid } from "../../../grid/grids.js";
+import { type GeoKeys, parseGeoKeys } from "../../../crs/parse/geo-keys.js";
+import { type Affine, centreToCornerAffine } from "../../../grid/affine.js";
+import type { ControlPoint } from "../../../grid/control-points.js";
 import { reportAsCorrupt } from "../../../model/error.js";
-import type { Grid } from "../../../model/grid.js";
-import type { Georeferencer } from "../../georeferencer.js";
 import type { Ifd } from "../ifd/ifd.js";
+import type { StatedGeoreference } from "./placement.js";
 
 /** The value of GTRasterTypeGeoKey by which coordinates refer to the centres of cells (GeoTIFF 1.1, "Raster Space"). */
 const PIXEL_IS_POINT = 2;
 /** A tie point is a column, a row and a height in the raster, and then x, y and z in the CRS. */
 const TIE_POINT_LENGTH = 6;
-
-/** Creates the grid of the image at a given size. An overview covers the same ground as the image, in fewer cells. */
-export type GridFactory = (width: number, height: number) => Grid;
 
 /** Returns the affine transform from a tie point and a pixel scale, or else from the ModelTransformation matrix. */
 function parseGeoTransform(ifd: Ifd): Affine | undefined {
@@ -39,37 +34,19 @@ function toControlPoints(tiePoints: readonly number[], cellShift: number): Contr
   });
 }
 
-/**
- * Reads where an image lies, from its transform or else its ground control points. Returns undefined if it has neither,
- * or if they cannot be used, in which case the georeferencer has a notice that says why.
- */
-export function readTiffGeoreference(
-  name: string,
-  ifd: Ifd,
-  georeferencer: Georeferencer,
-): Promise<GridFactory | undefined> {
-  return georeferencer.tryGeoreference(async () => {
-    const statedTransform = parseGeoTransform(ifd);
-    const tiePoints = ifd.getNumbers("ModelTiepoint");
-    if (!statedTransform && tiePoints.length === 0) return undefined;
-    const keys = await reportAsCorrupt(name, async () => ifd.parseGeoKeys());
-    const crs = await georeferencer.chooseCrs(() => parseGeoKeys(keys));
-    const isPixelIsPoint = keys.GTRasterTypeGeoKey === PIXEL_IS_POINT;
-    const [[fullWidth], [fullHeight]] = [ifd.getNumbers("ImageWidth"), ifd.getNumbers("ImageLength")];
-    if (!statedTransform) {
-      const points = toControlPoints(tiePoints, isPixelIsPoint ? 0.5 : 0);
-      const { fit, maxResidual } = fitControlPoints(points, [fullWidth, fullHeight], crs.period);
-      if (maxResidual > 1) {
-        const method = `The data is placed by a polynomial through ${points.length} ground control points, as in gdalwarp.`;
-        georeferencer.notices.push(`${method} It misses them by up to ${maxResidual.toFixed(1)} cells.`);
-      }
-      return (width, height) => createControlPointGrid(crs, fit, [fullWidth, fullHeight], [width, height]);
-    }
-    const transform = isPixelIsPoint ? centreToCornerAffine(statedTransform) : statedTransform;
-    const createGrid: GridFactory = (width, height) =>
-      createAffineGrid(crs, scaleAffine(transform, fullWidth / width, fullHeight / height), width, height);
-    // One grid is created at once, so that a transform that cannot be used fails here and becomes a notice.
-    createGrid(fullWidth, fullHeight);
-    return createGrid;
-  });
+/** Returns what an image's GeoTIFF tags say about where it lies. `name` is the file's name in messages. */
+export async function readTiffGeoreference(name: string, ifd: Ifd): Promise<StatedGeoreference> {
+  const readKeys = (): Promise<GeoKeys> => reportAsCorrupt(name, async () => ifd.parseGeoKeys());
+  // Damaged keys are reported when the coordinate system is read.
+  const keys = await readKeys().catch(() => undefined);
+  const isPixelIsPoint = keys?.GTRasterTypeGeoKey === PIXEL_IS_POINT;
+  const transform = parseGeoTransform(ifd);
+  const points = toControlPoints(ifd.getNumbers("ModelTiepoint"), isPixelIsPoint ? 0.5 : 0);
+  const namesCrs = !keys || keys.GTModelTypeGeoKey || keys.ProjectedCSTypeGeoKey || keys.GeographicTypeGeoKey;
+  return {
+    transform: transform && isPixelIsPoint ? centreToCornerAffine(transform) : transform,
+    controlPoints: points.length > 0 ? points : undefined,
+    namesCrs: Boolean(namesCrs),
+    readCrs: async () => parseGeoKeys(await readKeys()),
+  };
 }

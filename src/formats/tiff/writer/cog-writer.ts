@@ -9,7 +9,7 @@ import type { ExportOptions } from "../../writing/options.js";
 import { countBlocksPerAxis } from "../../writing/output-blocks.js";
 import { type PyramidLayout, planPyramid, writeLevels } from "../../writing/pyramid/write-levels.js";
 import type { Subset } from "../../writing/subset.js";
-import { PHOTOMETRIC } from "../ifd/photometric.js";
+import { EXTRA_SAMPLE, PHOTOMETRIC } from "../ifd/photometric.js";
 import { arePlainBands, createBandItems } from "./band-metadata.js";
 import { createField, createLongField, createShortField, PLANAR_CONFIGURATION, TAG, type TiffField } from "./fields.js";
 import { createGdalMetadataField, createNodataFields, createVariableItems } from "./gdal-fields.js";
@@ -27,9 +27,6 @@ const MAX_INTERLEAVED_BANDS = 4;
 /** The bits of NewSubfileType (TIFF 6.0, section 8). */
 const SUBFILE_OVERVIEW = 1;
 const SUBFILE_MASK = 4;
-/** The values of ExtraSamples. */
-const UNSPECIFIED_SAMPLE = 0;
-const UNASSOCIATED_ALPHA = 2;
 
 /** One IFD of a COG: the values or the mask of one level. Tiles are numbered through all the IFDs in turn. */
 interface CogImage {
@@ -143,7 +140,7 @@ function* listTilesInFileOrder(valuesByLevel: CogImage[], masksByLevel: CogImage
 }
 
 function createColorFields({ colors, cube, notices }: Subset, bandCount: number, isInterleaved: boolean): TiffField[] {
-  const { palette, rgbBands, alphaBand } = colors;
+  const { palette, rgbBands, alphaBand, isPremultiplied, isMinWhite } = colors;
   if (palette && bandCount === 1 && /^uint(8|16)$/.test(cube.dataType)) {
     return [
       createShortField(TAG.PhotometricInterpretation, PHOTOMETRIC.palette),
@@ -154,11 +151,13 @@ function createColorFields({ colors, cube, notices }: Subset, bandCount: number,
   const isRgb = isInterleaved && String(rgbBands) === "0,1,2";
   // Each band after the one grey or the three colour bands must be listed in ExtraSamples.
   const colorBands = isRgb ? 3 : 1;
+  const alpha = isPremultiplied ? EXTRA_SAMPLE.associatedAlpha : EXTRA_SAMPLE.unassociatedAlpha;
+  const grey = isMinWhite ? PHOTOMETRIC.whiteIsZero : PHOTOMETRIC.blackIsZero;
   const extraSamples = new Uint16Array(bandCount - colorBands).map((_, extra) =>
-    colorBands + extra === alphaBand ? UNASSOCIATED_ALPHA : UNSPECIFIED_SAMPLE,
+    colorBands + extra === alphaBand ? alpha : EXTRA_SAMPLE.unspecified,
   );
   return [
-    createShortField(TAG.PhotometricInterpretation, isRgb ? PHOTOMETRIC.rgb : PHOTOMETRIC.blackIsZero),
+    createShortField(TAG.PhotometricInterpretation, isRgb ? PHOTOMETRIC.rgb : grey),
     ...(extraSamples.length > 0 ? [createField(TAG.ExtraSamples, extraSamples)] : []),
   ];
 }
