@@ -11,7 +11,7 @@ export const text = (value) =>
 const doubles = (values) => Buffer.from(Float64Array.from(values).buffer).swap64();
 
 /** The days since 2021 of a year's records. Day 100 is left out, so no label follows from the first and the last. */
-export const dayAt = (record) => (record < 100 ? record : record + 1);
+const dayAt = (record) => (record < 100 ? record : record + 1);
 /** Returns the ISO date of a record. */
 export const dateAt = (record) => new Date(Date.UTC(2021, 0, 1 + dayAt(record))).toISOString().replace(".000", "");
 /** Returns the value of `sst` in a cell. The northern half of a plane is 1 more than the southern half. */
