@@ -8,6 +8,7 @@ import { printKeys, readKey } from "../../state/view-state.js";
 import { createDragListener, renderIconButton, renderSelect, renderSlider, renderTextForm } from "../../ui/controls.js";
 import { formatLabel } from "../../ui/format.js";
 import { getTimeline, type Timeline } from "../../ui/timeline.js";
+import { formatValidTime } from "./valid-time.js";
 
 const SPEEDS = [0.5, 1, 2, 4, 8, 16, 30];
 /** More ticks than this would merge into a solid line. */
@@ -67,8 +68,10 @@ export function renderTimeBar(session: Session): TemplateResult | typeof nothing
   const { name, size, role } = info.dims[axis];
   const index = scene?.index[axis];
   const text = index === undefined ? "No slice" : formatLabel(info, axis, index);
+  const validTime = scene && formatValidTime(info, scene.index);
   const when = html`<div class="when">
     <strong class=${base.display?.scene?.index[axis] === index ? "" : "coming"}>${text}</strong>
+    ${validTime ? html`<span>valid ${validTime}</span>` : nothing}
     <span class="quiet">${name}${index === undefined ? "" : ` · ${(index + 1).toLocaleString("en")} of ${size.toLocaleString("en")}`}</span>
   </div>`;
   if (size < 2) return html`<section class="card time" aria-label="Slices">${when}</section>`;
