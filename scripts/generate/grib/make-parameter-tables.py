@@ -22,6 +22,7 @@ CODE_KEYS = {
 PLAIN_KEYS = {
     "indicatorOfTypeOfLevel": "surface",
     "level": "value",
+    "topLevel": "value",
     "typeOfFirstFixedSurface": "surface",
     "typeOfSecondFixedSurface": "surface2",
     "typeOfStatisticalProcessing": "statistic",
@@ -153,18 +154,20 @@ def read_grib2_rows(centre, rank):
 
 
 ncep_entries = read_wgrib2_table("gribtable.dat")
-# ECMWF's discipline 192 repeats its GRIB1 tables, so the reader looks those parameters up there.
-ecmwf_rows = [row for row in read_grib2_rows("ecmf", CURRENT) if not row[0].startswith("192.")]
+ecmwf_rows = read_grib2_rows("ecmf", CURRENT)
+# ECMWF's discipline 192 repeats its GRIB1 tables and adds to them, so the reader looks those parameters up there.
+added_rows = [[code[4:], conditions, NEWER, *rest] for code, conditions, _, *rest in ecmwf_rows if code[:4] == "192."]
 # ecCodes offers ECMWF's rows to all centres. Those for local numbers would give other centres' parameters wrong names.
 shared_rows = [row for row in read_grib2_rows("ecmf", ECMWF) if not is_local(row)]
 
 write_table("grib2-wmo", shared_rows + read_grib2_rows("", CURRENT) + abbreviate(ncep_entries, 0))
-write_table("grib2-ecmwf", ecmwf_rows)
+write_table("grib2-ecmwf", [row for row in ecmwf_rows if row[0][:4] != "192."])
 write_table("grib2-ncep", read_grib2_rows("kwbc", CURRENT) + abbreviate(ncep_entries, NCEP))
 write_table("grib2-ndfd", abbreviate(read_wgrib2_table("NDFD_gribtable.dat"), 8))
 write_table("grib2-mrms", abbreviate(read_wgrib2_table("MRMS_gribtable.dat"), 161))
 write_table("grib1-wmo", read_rows("grib1", "", CURRENT))
-write_table("grib1-ecmwf", read_rows("grib1", "ecmf", CURRENT))
+write_table("grib1-ecmwf", read_rows("grib1", "ecmf", CURRENT) + [row for row in added_rows if not row[1]])
+write_table("grib1-jma", read_rows("grib1", "rjtd", CURRENT))
 
 codes_by_abbreviation = {}
 for code, _, abbreviation, *_ in ncep_entries:

@@ -1,5 +1,6 @@
 // Reads how many points a GRIB grid has, and the order in which they are stored.
 import { RasterLensError } from "../../model/error.js";
+import { countReducedPoints } from "./grids/reduced-area.js";
 import type { GribField } from "./message.js";
 import type { GribSection } from "./section.js";
 
@@ -39,13 +40,12 @@ const GRIB1_GRIDS = [0, 1, 3, 4, 5, 8, 10, 13, 14, 20, 24, 30, 34, 90, 201, 202,
 /** The most rows in a reduced grid. */
 const MAX_ROWS = 2 ** 16;
 
-function readReducedLayout(grid: GribSection, octet: number, rows: number, entryBytes: number) {
+function readRowLengths(grid: GribSection, octet: number, rows: number, entryBytes: number): number[] {
   if (rows > MAX_ROWS || entryBytes < 1 || octet < 1) throw new Error("its list of the points in each row is invalid");
-  const rowLengths = Array.from({ length: rows }, (_, row) => grid.unsigned(octet + row * entryBytes, entryBytes));
-  return { rowLengths, pointCount: rowLengths.reduce((sum, length) => sum + length, 0) };
+  return Array.from({ length: rows }, (_, row) => grid.unsigned(octet + row * entryBytes, entryBytes));
 }
 
-function readGrib1Layout(grid: GribSection): GridLayout {
+function readGrib1Layout(field: GribField, grid: GribSection): GridLayout {
   const template = grid.unsigned(6);
   if (!GRIB1_GRIDS.includes(template)) return { template, pointCount: 0, scanningMode: 0 };
   const [columns, rows] = [grid.unsigned(7, 2), grid.unsigned(9, 2)];
@@ -53,7 +53,8 @@ function readGrib1Layout(grid: GribSection): GridLayout {
   const scanningMode = grid.unsigned(28) & 0xe0;
   if (!grid.isMissing(7, 2)) return { template, pointCount: columns * rows, size: { columns, rows }, scanningMode };
   // The list of rows follows that of the vertical coordinates, which take 4 bytes each.
-  return { template, scanningMode, ...readReducedLayout(grid, grid.unsigned(5) + 4 * grid.unsigned(4), rows, 2) };
+  const rowLengths = readRowLengths(grid, grid.unsigned(5) + 4 * grid.unsigned(4), rows, 2);
+  return { template, pointCount: countReducedPoints(field, rowLengths), rowLengths, scanningMode };
 }
 
 function readGrib2Layout(grid: GribSection): GridLayout {
@@ -64,7 +65,7 @@ function readGrib2Layout(grid: GribSection): GridLayout {
   const scanningMode = grid.unsigned(scanningOctet);
   if (grid.isMissing(31, 4)) {
     // The list of rows ends the section. For part of the globe it may count whole parallels, and not the points stored.
-    const { rowLengths } = readReducedLayout(grid, grid.bytes.length - rows * entryBytes + 1, rows, entryBytes);
+    const rowLengths = readRowLengths(grid, grid.bytes.length - rows * entryBytes + 1, rows, entryBytes);
     return { template, pointCount, rowLengths, scanningMode };
   }
   if (columns * rows !== pointCount) throw new Error(`its grid of ${columns} × ${rows} claims ${pointCount} points`);
@@ -72,8 +73,9 @@ function readGrib2Layout(grid: GribSection): GridLayout {
 }
 
 /** Reads the arrangement of a field's points. A GRIB1 grid that is not known, such as a spectral one, has 0 points. */
-export function readGridLayout({ edition, grid, product }: GribField): GridLayout {
-  if (grid) return edition === 1 ? readGrib1Layout(grid) : readGrib2Layout(grid);
+export function readGridLayout(field: GribField): GridLayout {
+  const { edition, grid, product } = field;
+  if (grid) return edition === 1 ? readGrib1Layout(field, grid) : readGrib2Layout(grid);
   throw new RasterLensError(
     "unsupported",
     `A GRIB1 message names grid ${product.unsigned(7)} of its centre's catalogue and does not describe it. ` +

@@ -1,6 +1,6 @@
 import { corruptError, RasterLensError } from "../../model/error.js";
 import type { Cache } from "../../store/cache.js";
-import { type GribContents, scanContents } from "./contents.js";
+import { type GribContents, replaceIndex } from "./contents.js";
 import { type FieldHeader, type FileField, matchesKey } from "./fields/field.js";
 import type { GribFile } from "./messages/grib-file.js";
 import type { FieldMessage } from "./variables/open-variable.js";
@@ -56,7 +56,7 @@ export class CheckedContents {
     if (indexName === undefined) return;
     // Through the cache, all readers share one scan, which stops when the last of them is cancelled.
     const scan = async (scanSignal: AbortSignal) => ({
-      value: await scanContents(this.#file, scanSignal, indexName),
+      value: await replaceIndex(this.#file, indexName, scanSignal),
       bytes: 0,
     });
     this.contents = await this.#cache.get(this.#scanKey, scan, signal);

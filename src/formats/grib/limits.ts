@@ -1,5 +1,5 @@
-/** The most fields in one file. Sixty years of hourly values at one place are just within it. */
-export const MAX_FILE_FIELDS = 2 ** 19 + 2 ** 12;
+/** The most fields in one file. Thirty years of hourly values at one place are within it. */
+export const MAX_FILE_FIELDS = 300_000;
 /** The most damaged messages that are passed over before the rest of the file is given up. */
 export const MAX_DAMAGED_MESSAGES = 100;
 /** The longest stretch without a message that is searched for the next one. */

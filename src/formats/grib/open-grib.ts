@@ -27,11 +27,16 @@ function judgeLayout({ variables, indexName }: GribContents): Finding[] | undefi
   return [{ fault: `No index lists the file's ${count} fields, so each header is read before anything is shown.` }];
 }
 
-/** Opens a GRIB file. It reads the file's index or the headers of its messages, and none of their values. */
-export async function openGrib(context: OpenContext, signal?: AbortSignal): Promise<RasterSet> {
+/**
+ * Opens a GRIB file. It reads the file's index or the headers of its messages, and none of their values. It returns
+ * undefined for a file that holds no message.
+ */
+export async function openGrib(context: OpenContext, signal?: AbortSignal): Promise<RasterSet | undefined> {
   const start = (await context.file.read({ offset: 0, length: FIRST_READ_BYTES }, signal)) ?? new Uint8Array();
   const file = new GribFile(context.store, start);
   const first = await readContents(file, start.length < FIRST_READ_BYTES, signal);
+  if (!first) return undefined;
+  const { notices } = first;
   const checked = new CheckedContents(file, first, context.cache);
   const unreadable = listUnreadable(first);
 
@@ -48,7 +53,7 @@ export async function openGrib(context: OpenContext, signal?: AbortSignal): Prom
       fields,
       header,
       // What was found wrong after the file was opened is missing from the notices of the source.
-      notices: contents.notices.filter((notice) => !first.notices.includes(notice)),
+      notices: contents.notices.filter((notice) => !notices.includes(notice)),
       findings: judgeLayout(contents),
       fetchMessage: (field, fetchSignal) => checked.fetchMessage(name, header, field, fetchSignal),
     };
@@ -58,7 +63,7 @@ export async function openGrib(context: OpenContext, signal?: AbortSignal): Prom
   return {
     names: [...first.variables.keys()],
     ancillaryNames: [...unreadable.keys()],
-    notices: [...first.notices, ...Array.from(unreadable.values(), ({ message }) => message)],
+    notices: [...notices, ...Array.from(unreadable.values(), ({ message }) => message)],
     fileSize: async (sizeSignal) => context.store.size?.(sizeSignal),
     openRaster,
   };

@@ -1,6 +1,6 @@
 // Reads GRIB1's product definition section (WMO Manual on Codes, FM 92 GRIB edition 1, section 1).
 import type { GribSection } from "../../../codec/grib/section.js";
-import { CENTRES, NO_SURFACE, type Product } from "./product.js";
+import { CENTRES, isEcmwf, NO_SURFACE, type Product } from "./product.js";
 import { addTime, TIME_UNITS, toSeconds } from "./time.js";
 
 /** The types of table 3 that are layers, whose top and bottom take one octet each. */
@@ -57,7 +57,6 @@ function readNcepPart(section: GribSection): Partial<Product> {
 /** Reads what a GRIB1 field holds. */
 export function readGrib1Product(section: GribSection): Product {
   const [centre, subCentre, type] = [section.unsigned(5), section.unsigned(26), section.unsigned(10)];
-  const isEcmwf = centre === CENTRES.ecmwf || subCentre === CENTRES.ecmwf;
   return {
     edition: 1,
     centre,
@@ -72,6 +71,6 @@ export function readGrib1Product(section: GribSection): Product {
     qualifier: "",
     variant: "",
     ...readTimes(section),
-    ...(isEcmwf ? readEcmwfPart(section) : centre === CENTRES.ncep ? readNcepPart(section) : {}),
+    ...(isEcmwf({ centre, subCentre }) ? readEcmwfPart(section) : centre === CENTRES.ncep ? readNcepPart(section) : {}),
   };
 }

@@ -6,7 +6,8 @@ import { type FixedSurface, NO_SURFACE, type Product, roundAsInIndex } from "./p
 import { addTime, TIME_UNITS, toSeconds } from "./time.js";
 
 /** ecCodes' names for the statistics of code table 4.10. */
-export const STEP_TYPES = "avg accum max min diff rms sd cov sdiff ratio stdanom sum".split(" ");
+export const STEP_TYPES = "avg accum max min diff rms sd cov sdiff ratio stdanom sum return_period".split(" ");
+const INDEX_STATISTIC = 102;
 /** The names of the forecasts that code table 4.7 derives from an ensemble. */
 const DERIVED_FORECASTS = "mean weighted_mean sd normalised_sd spread anomaly_index cluster_mean iqr lowest highest";
 /** The generating processes of code table 4.3 whose values are not those of the parameter itself. */
@@ -47,7 +48,8 @@ const readInterval: PartReader = (section, octet, { startTime }) => {
   const hasLength = rangeCount === 1 && unit && !section.isMissing(octet + 15, 4);
   const validTime = hasLength ? addTime(startTime, section.unsigned(octet + 15, 4), unit) : readDate(section, octet);
   const statistics = Array.from({ length: rangeCount }, (_, range) => section.unsigned(octet + 12 + 12 * range));
-  const stepType = statistics.map((code) => STEP_TYPES[code] ?? `statistic${code}`).join("_") || "range";
+  const names = statistics.map((code) => STEP_TYPES[code] ?? (code === INDEX_STATISTIC ? "index" : `statistic${code}`));
+  const stepType = names.join("_") || "range";
   return [{ validTime, statistic, stepType }, 12 + 12 * rangeCount];
 };
 

@@ -115,7 +115,7 @@ const NCEP_TYPES: LevelTypes = {
 
 /** ECMWF's GRIB1 type for pressures under 1 hPa. */
 const ECMWF_TYPES: LevelTypes = { 210: ["isobaricInhPa", "hPa", 0.01] };
-const LOCAL_TYPES: Record<number, LevelTypes | undefined> = { [CENTRES.ncep]: NCEP_TYPES };
+const NOAA_CENTRES: readonly number[] = [CENTRES.ncep, CENTRES.nws, CENTRES.noaaLaboratory];
 
 /** The GRIB2 layers that have a name of their own, by the types of their two surfaces. */
 const LAYER_NAMES: Record<string, string | undefined> = {
@@ -136,8 +136,9 @@ export interface FieldLevel {
 }
 
 function describeSurface({ edition, centre }: Product, { type, value }: FixedSurface): FieldLevel {
-  const localTypes = edition === 1 && centre === CENTRES.ecmwf ? ECMWF_TYPES : LOCAL_TYPES[centre];
-  const known = (edition === 1 ? GRIB1_TYPES : GRIB2_TYPES)[type] ?? localTypes?.[type];
+  const localTypes =
+    edition === 1 && centre === CENTRES.ecmwf ? ECMWF_TYPES : NOAA_CENTRES.includes(centre) ? NCEP_TYPES : {};
+  const known = (edition === 1 ? GRIB1_TYPES : GRIB2_TYPES)[type] ?? localTypes[type];
   const [name, units, factor = 1] = known ?? [`level${type}`, ""];
   const hasValue = units !== undefined && value !== undefined;
   return { type: name, values: hasValue ? [Number((value * factor).toPrecision(12))] : [], units };

@@ -8,13 +8,18 @@ export interface FixedSurface {
 export const NO_SURFACE = 255;
 
 /** The centres whose local tables and conventions are known (WMO common code table C-11). */
-export const CENTRES = { ncep: 7, nws: 8, ecmwf: 98, mrms: 161 } as const;
+export const CENTRES = { ncep: 7, nws: 8, jma: 34, noaaLaboratory: 59, smhi: 82, ecmwf: 98, mrms: 161 } as const;
 
 /** Who made a field. */
 export interface ProductOrigin {
   readonly edition: 1 | 2;
   readonly centre: number;
   readonly subCentre: number;
+}
+
+/** Returns whether a field follows ECMWF's conventions, as those that it archives for other centres do. */
+export function isEcmwf({ centre, subCentre }: Omit<ProductOrigin, "edition">): boolean {
+  return centre === CENTRES.ecmwf || subCentre === CENTRES.ecmwf;
 }
 
 /** What a field holds, in the same terms for both editions. Times are seconds since 1970. */

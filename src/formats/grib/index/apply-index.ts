@@ -4,45 +4,70 @@ import { LIBRARY_CONCURRENT_REQUESTS } from "../../../model/limits.js";
 import { type FieldKey, type FileField, matchesKey } from "../fields/field.js";
 import type { GribFile } from "../messages/grib-file.js";
 import { type Inventory, scanMessages } from "../messages/scan.js";
+import { groupBy } from "../variables/group-fields.js";
 import type { IndexEntry } from "./index-entry.js";
 
-/** The entries of one message. */
-interface IndexedMessage {
-  readonly offset: number;
-  readonly keys: (FieldKey | undefined)[];
+/** The fields of the messages whose headers have been read, by their offsets. */
+type KnownMessages = Map<number, readonly FileField[]>;
+
+/** Reads the headers of some entries that are not known yet. It returns false at the first that is not a message. */
+async function readEntries(
+  file: GribFile,
+  entries: readonly IndexEntry[],
+  known: KnownMessages,
+  signal?: AbortSignal,
+): Promise<boolean> {
+  let areMessages = true;
+  async function read(offset: number): Promise<void> {
+    if (!areMessages || known.has(offset)) return;
+    const { fields } = await file.readHeaders(offset, file.createReader(signal));
+    if (fields) known.set(offset, fields);
+    else areMessages = false;
+  }
+  await forEachConcurrently(new Set(entries.map(({ offset }) => offset)), read, { limit: LIBRARY_CONCURRENT_REQUESTS });
+  return areMessages;
 }
 
-function groupByMessage(entries: readonly IndexEntry[]): IndexedMessage[] {
-  const messages: IndexedMessage[] = [];
-  for (const { offset, position, key } of entries) {
-    if (position === 0) messages.push({ offset, keys: [] });
-    messages.at(-1)?.keys.push(key);
-  }
-  return messages;
+/** Returns the first entry for each parameter that the index names in a way that the tables do not settle. */
+function chooseExamples(entries: readonly IndexEntry[]): Map<string, IndexEntry> {
+  return new Map(entries.toReversed().flatMap((entry) => (entry.unnamed ? [[entry.unnamed.parameter, entry]] : [])));
 }
+
+/** Gives a key to each unnamed entry, from the header of its parameter's example. */
+function nameEntries(entries: readonly IndexEntry[], known: KnownMessages): Promise<IndexEntry[]> {
+  const examples = chooseExamples(entries);
+  return Promise.all(
+    entries.map(async (entry) => {
+      const example = entry.unnamed && examples.get(entry.unnamed.parameter);
+      const header = example && known.get(example.offset)?.[example.position]?.header;
+      return header ? { ...entry, key: await entry.unnamed?.createKey(header) } : entry;
+    }),
+  );
+}
+
+/** ECMWF's index gives neither the statistic nor the type of a single level. */
+const isPartial = (key: FieldKey | undefined): key is FieldKey => key !== undefined && key.stepType === undefined;
 
 /**
- * ECMWF's index gives neither the type of a single level nor the statistic. That is enough for a parameter that comes
- * in one kind. Returns a test for the keys that it is not enough for.
+ * Returns the entries whose own headers must be read. Those are the ones with no key, and those whose partial keys do
+ * not tell the kinds of their parameter apart.
  */
-function createDoubtTest(entries: readonly IndexEntry[]): (key: FieldKey | undefined) => boolean {
-  const places = new Set<string>();
-  const repeatedNames = new Set<string>();
-  const namesWithLevels = new Set<string>();
-  for (const { key } of entries) {
-    if (!key || key.stepType) continue;
-    const place = JSON.stringify(key);
-    if (places.has(place)) repeatedNames.add(key.name);
-    if (key.levelType) namesWithLevels.add(key.name);
-    places.add(place);
-  }
-  return (key) => !key || repeatedNames.has(key.name) || (!key.levelType && namesWithLevels.has(key.name));
+function findDoubtful(entries: readonly IndexEntry[], known: KnownMessages): Set<IndexEntry> {
+  const partialKeys = entries.map(({ key }) => key).filter(isPartial);
+  const repeatedKeys = groupBy(partialKeys, (key) => JSON.stringify(key)).flatMap((keys) => keys.slice(1));
+  const unlistedKeys = entries.flatMap(({ key, offset, position }) =>
+    key ? [] : (known.get(offset)?.[position]?.key ?? []),
+  );
+  const mixedNames = new Set([...repeatedKeys, ...unlistedKeys].map(({ name }) => name));
+  const namesWithLevels = new Set(partialKeys.filter(({ levelType }) => levelType).map(({ name }) => name));
+  const isInDoubt = ({ name, levelType }: FieldKey): boolean =>
+    mixedNames.has(name) || (!levelType && namesWithLevels.has(name));
+  return new Set(entries.filter(({ key }) => !key || (isPartial(key) && isInDoubt(key))));
 }
 
-/** Returns whether the fields that are really at a message's offset are those that the index lists there. */
-function agrees({ offset, keys }: IndexedMessage, fields: readonly FileField[]): boolean {
-  const found = fields.filter(({ range }) => range.offset === offset);
-  return found.length === keys.length && keys.every((key, position) => !key || matchesKey(found[position].key, key));
+/** Returns whether the fields that are really in a message are those that its entries list. */
+function agrees(entries: readonly IndexEntry[], fields: readonly FileField[]): boolean {
+  return fields.length === entries.length && entries.every(({ key }, at) => !key || matchesKey(fields[at].key, key));
 }
 
 /**
@@ -51,33 +76,43 @@ function agrees({ offset, keys }: IndexedMessage, fields: readonly FileField[]):
  */
 export async function applyIndex(
   file: GribFile,
-  entries: readonly IndexEntry[],
+  given: readonly IndexEntry[],
   firstFields: readonly FileField[],
   signal?: AbortSignal,
 ): Promise<Inventory | undefined> {
-  const messages = groupByMessage(entries);
-  const last = messages[messages.length - 1];
-  const isInOrder = messages.every(({ offset }, at) => at === 0 || offset > messages[at - 1].offset);
-  if (!isInOrder || !Number.isSafeInteger(last.offset) || !agrees(messages[0], firstFields)) return undefined;
+  const offsets = given.filter(({ position }) => position === 0).map(({ offset }) => offset);
+  const lastOffset = offsets[offsets.length - 1];
+  const isInOrder = offsets.every((offset, at) =>
+    at === 0 ? offset === firstFields[0].range.offset : offset > offsets[at - 1] && Number.isSafeInteger(offset),
+  );
+  if (!isInOrder) return undefined;
 
-  const isInDoubt = createDoubtTest(entries);
-  const fieldsByMessage: (readonly FileField[])[] = [];
-  let isStale = false;
-  async function listFields([at, message]: [number, IndexedMessage]): Promise<void> {
-    const { offset, keys } = message;
-    if (isStale || message === last) return;
-    const range = { offset, length: messages[at + 1].offset - offset };
-    if (at === 0) fieldsByMessage[at] = firstFields;
-    else if (keys.some(isInDoubt)) {
-      const { fields = [] } = await file.readHeaders(offset, file.createReader(signal));
-      isStale ||= !agrees(message, fields);
-      fieldsByMessage[at] = fields;
-    } else fieldsByMessage[at] = keys.flatMap((key, position) => (key ? [{ range, position, key }] : []));
-  }
-  const [tail] = await Promise.all([
-    scanMessages(file, last.offset, signal),
-    forEachConcurrently(messages.entries(), listFields, { limit: LIBRARY_CONCURRENT_REQUESTS }),
+  const known: KnownMessages = new Map([[offsets[0], firstFields]]);
+  const unknown = given.filter(({ key, unnamed }) => !key && !unnamed);
+  const [tail, areMessages] = await Promise.all([
+    scanMessages(file, file.createReader(signal), lastOffset),
+    readEntries(file, [...chooseExamples(given).values(), ...unknown], known, signal),
   ]);
-  if (isStale || !agrees(last, tail.fields)) return undefined;
-  return { fields: [...fieldsByMessage.flat(), ...tail.fields], faults: tail.faults };
+  const isInLastMessage = ({ range }: FileField): boolean => range.offset === lastOffset;
+  known.set(lastOffset, tail.fields.filter(isInLastMessage));
+  const entries = await nameEntries(given, known);
+  const doubtful = findDoubtful(entries, known);
+  if (!areMessages || !(await readEntries(file, [...doubtful], known, signal))) return undefined;
+
+  const fields: FileField[] = [];
+  for (const [at, message] of groupBy(entries, ({ offset }) => offset).entries()) {
+    const own = known.get(offsets[at]);
+    if (own && !agrees(message, own)) return undefined;
+    const range = own?.[0].range ?? { offset: offsets[at], length: offsets[at + 1] - offsets[at] };
+    for (const entry of message) {
+      const { position, key } = entry;
+      // Fields are grouped by their keys, so all those of one variable must have full keys, or all partial ones.
+      const keepsKey = key && (!own || (isPartial(key) && !doubtful.has(entry)));
+      if (keepsKey) fields.push({ range, position, key, header: own?.[position].header });
+      else if (own) fields.push(own[position]);
+    }
+  }
+  const appended = tail.fields.filter((field) => !isInLastMessage(field));
+  if (appended.length > 0 && fields.some(({ key }) => isPartial(key))) return undefined;
+  return { fields: [...fields, ...appended], faults: tail.faults };
 }

@@ -2,7 +2,6 @@
 // {"date": "20240101", "time": "0000", "type": "fc", "step": "6", "levtype": "pl", "levelist": "500", "param": "t",
 //  "_offset": 0, "_length": 609069}
 import { asObject, type JsonObject } from "../../../model/text/json.js";
-import type { FieldKey } from "../fields/field.js";
 import type { Product } from "../fields/product.js";
 import { HOUR, toSeconds } from "../fields/time.js";
 import { mapShortNames } from "../parameters/parameter-tables.js";
@@ -23,7 +22,10 @@ function parseLine(line: string): JsonObject {
   }
 }
 
-function parseKey(record: JsonObject, names: ReadonlyMap<string, string | undefined>): FieldKey | undefined {
+function parseField(
+  record: JsonObject,
+  names: ReadonlyMap<string, string | undefined>,
+): Pick<IndexEntry, "key" | "unnamed"> {
   const { param, type = "fc", date, time, step = 0, number = 0, levtype, levelist } = record;
   const name = names.get(String(param));
   const dateParts = /^(\d{4})(\d\d)(\d\d) (\d\d)(\d\d)$/.exec(`${date} ${String(time).padStart(4, "0")}`);
@@ -31,11 +33,18 @@ function parseKey(record: JsonObject, names: ReadonlyMap<string, string | undefi
   const [member, level] = [Number(number), Number(levelist)];
   const levelType = LEVEL_TYPES.get(String(levtype));
   const isLevelKnown = levelType ? Number.isFinite(level) : levtype === "sfc" && levelist === undefined;
-  if (!name || !dateParts || !endStep || !isLevelKnown || Number.isNaN(member)) return undefined;
-  if (!PLAIN_TYPES.includes(String(type))) return undefined;
+  if (!dateParts || !endStep || !isLevelKnown || Number.isNaN(member)) return {};
+  if (!PLAIN_TYPES.includes(String(type))) return {};
   const runTime = toSeconds(dateParts.slice(1).map(Number));
   const validTime = runTime + Number(endStep) * HOUR;
-  return { name, member, runTime, validTime, levelType, level: levelType ? [level] : undefined };
+  const place = { member, runTime, validTime, levelType, level: levelType ? [level] : undefined };
+  if (name) return { key: { name, ...place } };
+  return {
+    unnamed: {
+      parameter: `${param} ${levtype}`,
+      createKey: async ({ parameter }) => ({ name: parameter.name, ...place }),
+    },
+  };
 }
 
 /**
@@ -54,5 +63,5 @@ export async function parseEcmwfIndex(lines: readonly string[], sample: Product)
   });
   if (!isWhole) return undefined;
   const names = await mapShortNames(sample);
-  return records.map(({ record, offset }) => ({ offset, position: 0, key: parseKey(record, names) }));
+  return records.map(({ record, offset }) => ({ offset, position: 0, ...parseField(record, names) }));
 }

@@ -23,7 +23,8 @@ function getFileName({ name }: Store): string {
 }
 
 /** Returns the names that an index may have, with the one that the file's centre uses first. */
-function listIndexNames(fileName: string, centre: number): string[] {
+export function listIndexNames(store: Store, { centre }: Product): string[] {
+  const fileName = getFileName(store);
   // Only an extension of GRIB's is dropped, since that of gfs.t00z.pgrb2.0p25.f006 is part of the name.
   const stem = fileName.replace(/\.gri?b[12]?$/i, "");
   const [ncep, ecmwf] = [
@@ -34,10 +35,15 @@ function listIndexNames(fileName: string, centre: number): string[] {
 }
 
 /**
- * Returns the index beside a file, if it has one. A file of that name that is something else, such as cfgrib's own
+ * Returns the first of some files beside a GRIB file that is an index. One that is something else, such as cfgrib's own
  * index or a host's error page, is passed over. `sample` is the first field of the file.
  */
-export async function findIndex(store: Store, sample: Product, signal?: AbortSignal): Promise<GribIndex | undefined> {
+export async function findIndex(
+  store: Store,
+  names: readonly string[],
+  sample: Product,
+  signal?: AbortSignal,
+): Promise<GribIndex | undefined> {
   async function tryName(fileName: string): Promise<GribIndex | undefined> {
     // Hosts refuse an absent file in many ways, and the GRIB file can be read without its index.
     const bytes = await store
@@ -47,6 +53,5 @@ export async function findIndex(store: Store, sample: Product, signal?: AbortSig
     const entries = (await parseNcepIndex(lines, sample)) ?? (await parseEcmwfIndex(lines, sample));
     return entries && { fileName, entries };
   }
-  const [likeliest, ...others] = listIndexNames(getFileName(store), sample.centre);
-  return (await tryName(likeliest)) ?? (await Promise.all(others.map(tryName))).find(Boolean);
+  return (await Promise.all(names.map(tryName))).find(Boolean);
 }

@@ -21,13 +21,15 @@ const DERIVED_FORECASTS = new Map(Object.entries({ "ens mean": "mean", "ens std 
 /** The codes that each abbreviation may stand for. */
 type Abbreviations = ReadonlyMap<string, readonly string[]>;
 
+type ProductTimes = Pick<Product, "runTime" | "startTime" | "validTime" | "statistic" | "stepType">;
+
 async function loadAbbreviations(): Promise<Abbreviations> {
   const { default: text } = await import("../parameters/tables/ncep-abbreviations.tsv?raw");
   const lines = text.split("\n").map((line) => line.split("\t"));
   return new Map(lines.map(([abbreviation, ...codes]) => [abbreviation, codes]));
 }
 
-function parseTimes(date: string, step: string, sample: Product): Partial<Product> | undefined {
+function parseTimes(date: string, step: string, sample: Product): ProductTimes | undefined {
   const [dateParts, stepParts] = [DATE.exec(date), STEP.exec(step)];
   if (!dateParts || !stepParts) return undefined;
   // The usual form of the date has no minutes, so they are taken to be those of the first message.
@@ -48,7 +50,7 @@ function parseTimes(date: string, step: string, sample: Product): Partial<Produc
 }
 
 /** Parses what follows the step, which tells of ensembles and probabilities. */
-function parseRemarks(text: string): Partial<Product> | undefined {
+function parseRemarks(text: string): Partial<Pick<Product, "member" | "qualifier">> | undefined {
   if (text === "") return {};
   const member = /^ENS=(?:[-+]?(\d+)|(?:low|hi)-res ctl)$/.exec(text);
   if (member) return { member: Number(member[1] ?? 0) };
@@ -58,30 +60,32 @@ function parseRemarks(text: string): Partial<Product> | undefined {
   return qualifier === undefined ? undefined : { qualifier };
 }
 
-/** Returns the key that a field's header would give, or undefined if the line does not tell it for certain. */
-async function parseKey(text: string, sample: Product, abbreviations: Abbreviations): Promise<FieldKey | undefined> {
+/** Returns what a line tells of its field, from the date on. */
+async function parseField(
+  text: string,
+  sample: Product,
+  abbreviations: Abbreviations,
+): Promise<Pick<IndexEntry, "key" | "unnamed">> {
   const [date, abbreviation = "", level = "", step = "", ...remarks] = text.split(":");
   const { centre, subCentre, surfaces: sampleSurfaces } = sample;
   const unstatedValue = sampleSurfaces[1].type === NO_SURFACE ? sampleSurfaces[1].value : 0;
   const surfaces = parseNcepLevel(level, unstatedValue);
   const times = parseTimes(date, step, sample);
   const extras = parseRemarks(remarks.filter(Boolean).join(":"));
-  if (!surfaces || !times || !extras) return undefined;
+  if (!surfaces || !times || !extras) return {};
 
   const numbered = UNNAMED_PARAMETER.exec(abbreviation)?.slice(1).join(".");
   // The table's local numbers are NCEP's, and mean nothing in another centre's file.
   const isUsable = (code: string): boolean => centre === CENTRES.ncep || code.split(".").every((n) => Number(n) < 192);
   const codes = numbered ? [numbered] : (abbreviations.get(abbreviation) ?? []).filter(isUsable);
-  const { runTime, validTime, startTime, stepType } = sample;
-  const common = { centre, subCentre, runTime, validTime, startTime, stepType, surfaces, qualifier: "", variant: "" };
-  const keys = await Promise.all(
-    codes.map(async (code) => {
-      const product: Product = { ...common, edition: 2, code, ...times, ...extras };
-      return createFieldKey(product, await findParameter(product));
-    }),
-  );
+  const common = { edition: 2, centre, subCentre, surfaces, qualifier: "", variant: "", ...times, ...extras } as const;
+  const createKey = async (code: string): Promise<FieldKey> =>
+    createFieldKey({ ...common, code }, await findParameter({ ...common, code }));
+  const keys = await Promise.all(codes.map(createKey));
   // An abbreviation often stands for both a parameter of NCEP's and the one that WMO later made of it.
-  return keys.every(({ name }) => name === keys[0].name) ? keys[0] : undefined;
+  if (new Set(keys.map(({ name }) => name)).size === 1) return { key: keys[0] };
+  const parameter = `${abbreviation} ${times.stepType}`;
+  return { unnamed: { parameter, createKey: ({ product }) => createKey(product.code) } };
 }
 
 /**
@@ -102,8 +106,8 @@ export async function parseNcepIndex(lines: readonly string[], sample: Product):
     // An inventory that was filtered, as with grep, would hide the other messages.
     if (Number(message) !== messageCount) return undefined;
     // The inventory of a GRIB1 file has other words, so only its offsets are used.
-    const key = sample.edition === 2 ? await parseKey(text, sample, abbreviations) : undefined;
-    entries.push({ offset: Number(offset), position, key });
+    const field = sample.edition === 2 ? await parseField(text, sample, abbreviations) : {};
+    entries.push({ offset: Number(offset), position, ...field });
   }
   return entries;
 }

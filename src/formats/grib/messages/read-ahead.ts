@@ -63,6 +63,7 @@ export class ReadAhead {
 
   /** Returns all the bytes that are at hand from an offset on. If there are none, it fetches at least `length`. */
   async readSome(offset: number, length: number): Promise<Uint8Array> {
+    this.#signal?.throwIfAborted();
     const window = this.#findWindow(offset) ?? this.#fetch(offset, length + this.#windowBytes);
     return (await window.bytes).subarray(offset - window.offset);
   }

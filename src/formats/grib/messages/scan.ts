@@ -60,13 +60,11 @@ async function prefetchNext(reader: ReadAhead, offset: number): Promise<void> {
  * Lists the fields from an offset to the end of the file. Those of a message that is cut short or lacks its end are
  * listed too, so that reading them is an error and not a hole in their variable.
  */
-export async function scanMessages(file: GribFile, start: number, signal?: AbortSignal): Promise<Inventory> {
-  const reader = file.createReader(signal);
+export async function scanMessages(file: GribFile, reader: ReadAhead, start: number): Promise<Inventory> {
   const fields: FileField[] = [];
   const faults: string[] = [];
   let offset = await findMessage(reader, start);
   while (offset !== undefined && Number.isFinite(offset) && faults.length < MAX_DAMAGED_MESSAGES) {
-    signal?.throwIfAborted();
     await prefetchNext(reader, offset);
     const outcome = await file.readHeaders(offset, reader);
     // The length of a damaged message cannot be trusted, so the search goes on from just after its start.

@@ -1,5 +1,5 @@
 // Looks parameters up in the tables that scripts/generate/grib/make-parameter-tables.py makes from ecCodes' and NCEP's.
-import { CENTRES, type Product, type ProductOrigin, roundAsInIndex } from "../fields/product.js";
+import { CENTRES, isEcmwf, type Product, type ProductOrigin, roundAsInIndex } from "../fields/product.js";
 import { HOUR } from "../fields/time.js";
 
 /** A parameter, as ecCodes and cfgrib describe it. */
@@ -11,12 +11,11 @@ export interface GribParameter {
   readonly units?: string;
   readonly standardName?: string;
   readonly paramId?: number;
-  /** Whether the names and the unit already allow for the product's qualifier, as those of `tpg10` do. */
-  readonly isQualified?: boolean;
+  /** What a field must be, beside its code, to have these names and this unit, as in "qualifier=prob_gt_10". */
+  readonly conditions: readonly string[];
 }
 
 interface TableRow extends GribParameter {
-  readonly conditions: readonly string[];
   readonly priority: number;
 }
 
@@ -26,6 +25,7 @@ type ParameterTable = ReadonlyMap<string, readonly TableRow[]>;
 const tableLoaders = {
   "grib1-wmo": () => import("./tables/grib1-wmo.tsv?raw"),
   "grib1-ecmwf": () => import("./tables/grib1-ecmwf.tsv?raw"),
+  "grib1-jma": () => import("./tables/grib1-jma.tsv?raw"),
   "grib2-wmo": () => import("./tables/grib2-wmo.tsv?raw"),
   "grib2-ecmwf": () => import("./tables/grib2-ecmwf.tsv?raw"),
   "grib2-ncep": () => import("./tables/grib2-ncep.tsv?raw"),
@@ -37,10 +37,14 @@ type TableName = keyof typeof tableLoaders;
 const GRIB2_LOCAL_TABLES: Record<number, TableName[] | undefined> = {
   [CENTRES.ncep]: ["grib2-ncep"],
   [CENTRES.nws]: ["grib2-ndfd", "grib2-ncep"],
+  [CENTRES.noaaLaboratory]: ["grib2-ncep"],
   [CENTRES.mrms]: ["grib2-mrms"],
 };
 /** ECMWF puts its GRIB1 tables in this GRIB2 discipline, with the table's number as the category. */
 const ECMWF_DISCIPLINE = "192.";
+
+/** The first of the GRIB1 tables that a centre may define for itself. */
+const ECMWF_MAIN_TABLE = 128;
 
 const loadedTables = new Map<TableName, ParameterTable>();
 
@@ -59,7 +63,6 @@ function parseTable(text: string): ParameterTable {
       units: units || undefined,
       standardName,
       paramId: Number(paramId) || undefined,
-      isQualified: conditions.includes("qualifier="),
     });
   }
   return table;
@@ -72,16 +75,17 @@ async function loadTable(name: TableName): Promise<ParameterTable> {
   return table;
 }
 
-const isEcmwf = ({ centre, subCentre }: ProductOrigin): boolean => [centre, subCentre].includes(CENTRES.ecmwf);
-
 /** Returns the tables to search. Between rows of equal priority, that of the earlier table wins, as in ecCodes. */
 function chooseTables(origin: ProductOrigin, code: string): TableName[] {
   if (origin.edition === 2) {
     if (!isEcmwf(origin)) return ["grib2-wmo", ...(GRIB2_LOCAL_TABLES[origin.centre] ?? [])];
     return code.startsWith(ECMWF_DISCIPLINE) ? ["grib1-ecmwf"] : ["grib2-wmo", "grib2-ecmwf"];
   }
-  // Many centres use ECMWF's tables, which are numbered from 128. NCEP has others of the same numbers.
-  return Number.parseInt(code, 10) >= 128 && origin.centre !== CENTRES.ncep ? ["grib1-ecmwf"] : ["grib1-wmo"];
+  const table = Number.parseInt(code, 10);
+  // Many centres use ECMWF's main table. The same number means something else to NCEP and to Sweden's service.
+  const borrowsTable = table === ECMWF_MAIN_TABLE && ![CENTRES.ncep, CENTRES.smhi].some((one) => one === origin.centre);
+  if (borrowsTable || (isEcmwf(origin) && table >= ECMWF_MAIN_TABLE)) return ["grib1-ecmwf"];
+  return origin.centre === CENTRES.jma ? ["grib1-wmo", "grib1-jma"] : ["grib1-wmo"];
 }
 
 /** Returns what the conditions of a table's row are compared with. */
@@ -104,7 +108,7 @@ export async function findParameter(product: Product): Promise<GribParameter> {
   );
   if (matches.length > 0) return matches.reduce((best, row) => (row.priority > best.priority ? row : best));
   const name = `param_${code.replaceAll(".", "_")}`;
-  return { name, shortName: name, longName: `GRIB${edition} parameter ${code} of centre ${centre}` };
+  return { name, shortName: name, longName: `GRIB${edition} parameter ${code} of centre ${centre}`, conditions: [] };
 }
 
 /** Returns cfgrib's name for each of ecCodes' short names that stands for just one name in a centre's messages. */

@@ -12,6 +12,8 @@ const CENTRE_NAMES: Record<number, string | undefined> = {
 };
 /** Matches the long names of a vector's components and direction. */
 const VECTOR_PART = /\b[uv][- ](wind|comp)|wind direction/i;
+/** Matches the statistics and qualifiers whose values are not in the parameter's unit. */
+const UNITLESS = /cov|ratio|stdanom|index|return_period|normalised|derived/;
 /** The most steps that an attribute lists. */
 const MAX_LISTED_STEPS = 400;
 
@@ -27,14 +29,26 @@ function listStepRanges(fields: readonly FileField[], { product }: FieldHeader):
   return [...new Set(ranges)].slice(0, MAX_LISTED_STEPS);
 }
 
-/** A probability is in per cent, and neither it nor a spread is the quantity that the standard name means. */
-function describeQuantity({ product: { qualifier }, parameter }: FieldHeader): JsonObject {
-  const { longName, units, standardName, isQualified } = parameter;
-  if (!qualifier || isQualified) return { long_name: longName, units, standard_name: standardName };
+/** Returns a qualifier in words, as in "probability > 0.254". */
+function spellQualifier(qualifier: string): string {
   const words = qualifier.replace("prob_", "probability ").replace("gt_", "> ").replace("lt_", "< ");
+  return words.replace(/^p(\d+)$/, "percentile $1").replaceAll("_", " ");
+}
+
+/**
+ * Returns the names and the unit of the values. They are not the parameter's own for a probability, an index and the
+ * like, unless the table has a row for just that.
+ */
+function describeQuantity({ product, parameter }: FieldHeader): JsonObject {
+  const { longName, units, standardName, conditions } = parameter;
+  const isInTable = (fact: string): boolean => conditions.some((condition) => condition.startsWith(`${fact}=`));
+  const statistic = UNITLESS.test(product.stepType) && !isInTable("statistic") ? product.stepType : "";
+  const qualifier = isInTable("qualifier") ? "" : product.qualifier || statistic;
+  if (!qualifier) return { long_name: longName, units, standard_name: standardName };
+  const ownUnits = statistic || UNITLESS.test(qualifier) ? undefined : units;
   return {
-    long_name: `${longName} (${words.replace(/^p(\d+)$/, "percentile $1").replaceAll("_", " ")})`,
-    units: qualifier.startsWith("prob_") ? "%" : units,
+    long_name: `${longName} (${spellQualifier(qualifier)})`,
+    units: qualifier.startsWith("prob_") ? "%" : ownUnits,
   };
 }
 

@@ -4,45 +4,42 @@ import { type FieldGroup, groupBy } from "./group-fields.js";
 /** The fields of each variable by its name, in the order of the file. */
 export type GribVariables = ReadonlyMap<string, readonly FileField[]>;
 
-/** The types of level that keep a parameter's plain name, best first. After them, the first in the alphabet does. */
+/** The types of level that keep a parameter's plain name, best first. */
 const PLAIN_LEVEL_TYPES = ["isobaricInhPa", "hybrid", "surface", "atmosphere", "entireAtmosphere", "heightAboveGround"];
 
 const getKey = ({ fields }: FieldGroup): FieldKey => fields[0].key;
 const getStepType = (key: FieldKey): string => key.stepType ?? "instant";
 
-/** Returns a text by which the variable that keeps the plain name sorts first, whatever the order of the file. */
-function rank(key: FieldKey): string {
-  const levelRank = PLAIN_LEVEL_TYPES.indexOf(key.levelType ?? "");
-  const stepType = getStepType(key);
-  return [
-    key.qualifier ? 1 : 0,
-    levelRank < 0 ? key.levelType : levelRank,
-    stepType === "instant" ? "" : stepType,
-  ].join();
+const getLevelType = (key: FieldKey): string => key.levelType ?? "";
+
+/** Returns the one of some values that needs no suffix: the only one, or else the first that is preferred. */
+function choosePlain(values: readonly string[], preferred: readonly string[]): string | undefined {
+  return new Set(values).size === 1 ? values[0] : preferred.find((value) => values.includes(value));
 }
 
-/** Returns a variable's name, with a suffix for each way in which it differs from the parameter's main variable. */
-function createName(group: FieldGroup, main: FieldKey): string {
-  const key = getKey(group);
-  const parts = [
-    key.name,
-    key.levelType !== main.levelType && key.levelType,
-    getStepType(key) !== getStepType(main) && getStepType(key),
-    group.interval,
-    // A name must be one word in an expression.
-    key.qualifier?.replaceAll(".", "p").replaceAll("-", "m"),
-  ];
-  return parts.filter(Boolean).join("_");
+/** Names the variables of one parameter. Each gets a suffix for every way in which it is not the plain one. */
+function nameNamesakes(groups: readonly FieldGroup[]): [FieldGroup, string][] {
+  const plainLevelType = choosePlain(groups.map(getKey).map(getLevelType), PLAIN_LEVEL_TYPES);
+  return groupBy(groups, (group) => getLevelType(getKey(group))).flatMap((sameLevel) => {
+    const plainStepType = choosePlain(sameLevel.map(getKey).map(getStepType), ["instant", "accum"]);
+    return sameLevel.map((group): [FieldGroup, string] => {
+      const key = getKey(group);
+      const parts = [
+        key.name,
+        getLevelType(key) !== plainLevelType && key.levelType,
+        getStepType(key) !== plainStepType && key.stepType,
+        group.interval,
+        // A name must be one word in an expression.
+        groups.length > 1 && key.qualifier?.replaceAll(".", "p").replaceAll("-", "m").replaceAll("+", ""),
+      ];
+      return [group, parts.filter(Boolean).join("_")];
+    });
+  });
 }
 
 /** Names each group of fields. Those that nothing else tells apart get `_2`, `_3` and so on, in the file's order. */
 export function nameVariables(groups: readonly FieldGroup[]): GribVariables {
-  const wantedNames = new Map<FieldGroup, string>();
-  for (const namesakes of groupBy(groups, (group) => getKey(group).name)) {
-    const main = namesakes.map(getKey).reduce((best, key) => (rank(key) < rank(best) ? key : best));
-    for (const group of namesakes) wantedNames.set(group, namesakes.length > 1 ? createName(group, main) : main.name);
-  }
-
+  const wantedNames = new Map(groupBy(groups, (group) => getKey(group).name).flatMap(nameNamesakes));
   const comparePlaces = ({ fields: [a] }: FieldGroup, { fields: [b] }: FieldGroup): number =>
     a.range.offset - b.range.offset || a.position - b.position;
   const reserved = new Set(wantedNames.values());

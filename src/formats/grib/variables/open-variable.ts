@@ -108,6 +108,16 @@ export async function openVariable(
   const nodes = [array, ...cube.coordinates, ...scalars, ...place.arrays];
   const container = await openContainer({ name: context.store.name, description: "a GRIB file", nodes }, context);
   const raster = await container.openRaster(array.path, signal);
+  const sliceCount = product(cube.coordinates.map(({ shape }) => shape[0]));
+  const [filled, all] = [fields.length, sliceCount].map((count) => count.toLocaleString("en"));
+  const holeNotices =
+    sliceCount > fields.length
+      ? [`The file fills ${filled} of the ${all} slices of "${name}". The others are empty.`]
+      : [];
   const productNotices = listProductNotices(name, header, "grid_mapping" in place.attributes);
-  return { ...raster, name, notices: [...variable.notices, ...productNotices, ...place.notices, ...raster.notices] };
+  return {
+    ...raster,
+    name,
+    notices: [...variable.notices, ...productNotices, ...holeNotices, ...place.notices, ...raster.notices],
+  };
 }
