@@ -41,6 +41,12 @@ test("the command shows cfgrib's attributes", async () => {
   });
 });
 
+test("a wind along the grid is marked so, and is not called eastward", async () => {
+  const { attributes } = await describeVariable("mixed.grib", "u10");
+  expect(attributes.GRIB_uvRelativeToGrid).toBe("1");
+  expect(attributes).not.toHaveProperty("standard_name");
+});
+
 test("every field of a forecast is in a variable whose name says how it differs", async () => {
   const found = {};
   for (const name of forecast.variableNames) found[name] = await listMessageNumbers(await forecast.variable(name));

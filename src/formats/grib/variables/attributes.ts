@@ -29,6 +29,16 @@ function listStepRanges(fields: readonly FileField[], { product }: FieldHeader):
   return [...new Set(ranges)].slice(0, MAX_LISTED_STEPS);
 }
 
+/** The grids whose rows run from west to east, so that their x and y are east and north. */
+const UNPROJECTED_GRID = /^(regular|reduced)_|^healpix|^mercator/;
+
+/** Returns whether a field is part of a vector whose components are not eastward and northward. */
+function isAlongGrid({ grid, parameter, isUvRelativeToGrid }: FieldHeader): boolean {
+  return (
+    isUvRelativeToGrid && "type" in grid && !UNPROJECTED_GRID.test(grid.type) && VECTOR_PART.test(parameter.longName)
+  );
+}
+
 /** Returns a qualifier in words, as in "probability > 0.254". */
 function spellQualifier(qualifier: string): string {
   const words = qualifier.replace("prob_", "probability ").replace("gt_", "> ").replace("lt_", "< ");
@@ -61,6 +71,8 @@ export function createAttributes(fields: readonly FileField[], header: FieldHead
   const isOneLevel = fields.length === 1 || isShared(({ key }) => String(key.level ?? level.values));
   const attributes = {
     ...describeQuantity(header),
+    // ecCodes calls every wind eastward or northward.
+    ...(isAlongGrid(header) && { standard_name: undefined }),
     forecast_reference_time: isShared(({ key }) => key.runTime) ? formatTime(product.runTime) : undefined,
     GRIB_edition: product.edition,
     GRIB_centre: CENTRE_NAMES[product.centre] ?? String(product.centre),
@@ -84,11 +96,11 @@ export function createAttributes(fields: readonly FileField[], header: FieldHead
   return Object.fromEntries(Object.entries(attributes).filter(([, value]) => value !== undefined));
 }
 
-/** Returns the notices about what a variable holds. `isProjected` says that its rows do not run from west to east. */
-export function listProductNotices(name: string, header: FieldHeader, isProjected: boolean): string[] {
-  const { product, parameter, isUvRelativeToGrid } = header;
+/** Returns the notices about what a variable holds. */
+export function listProductNotices(name: string, header: FieldHeader): string[] {
+  const { product } = header;
   const notices: string[] = [];
-  if (isUvRelativeToGrid && isProjected && VECTOR_PART.test(parameter.longName)) {
+  if (isAlongGrid(header)) {
     notices.push(`"${name}" is relative to the grid's x and y, not to east and north. It has not been rotated.`);
   }
   if (product.unknownTemplate !== undefined) {

@@ -114,7 +114,7 @@ export async function openVariable(
     sliceCount > fields.length
       ? [`The file fills ${filled} of the ${all} slices of "${name}". The others are empty.`]
       : [];
-  const productNotices = listProductNotices(name, header, "grid_mapping" in place.attributes);
+  const productNotices = listProductNotices(name, header);
   return {
     ...raster,
     name,
