@@ -63,6 +63,15 @@ test.each([
   ["false starts alone", Buffer.from("GRIB\0\0\0\x02".repeat(100_000)), "corrupt", /left out/],
 ])("a file of %s is refused by name", (_, bytes, code, message) => expectFailure(open(bytes), code, message));
 
+test("no coordinates are computed for a row of absurd length", async () => {
+  const message = Buffer.from(messages[0]);
+  const grid = findSection(message, 3);
+  message.writeUInt32BE(4 * 2 ** 24, grid + 6);
+  message.writeUInt32BE(2 ** 24, grid + 30);
+  const variable = await (await open(message)).variable();
+  expect(variable.notices).toEqual([expect.stringMatching(/over 1,048,576 points/)]);
+});
+
 test("a grid of absurd size is refused before anything is allocated", async () => {
   const message = Buffer.from(messages[0]);
   const grid = findSection(message, 3);

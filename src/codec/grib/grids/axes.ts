@@ -1,8 +1,8 @@
 // Computes the coordinates of a GRIB grid's columns and rows. The first of each is that of the message's first point.
 import type { Crs } from "../../../crs/crs.js";
 import { gaussianLatitudes } from "../../../grid/gaussian-latitudes.js";
-import { checkCoordinateSize } from "../../../model/dimension.js";
 import type { Point } from "../../../model/grid.js";
+import { limitError } from "../../../model/limits.js";
 import type { JsonObject } from "../../../model/text/json.js";
 import { SCANNING } from "../grid-layout.js";
 import type { GribGrid } from "./grid.js";
@@ -19,6 +19,8 @@ export interface GribAxes {
   readonly crs?: Crs;
 }
 
+/** A header of a few bytes can claim any size, and the coordinates are computed from it alone. */
+const MAX_AXIS_POINTS = 2 ** 20;
 /** The bits of GRIB2's scanning mode that move points by half a cell (flag table 3.4, bits 5 to 7). */
 const STAGGERED = 0x0e;
 /** GRIB1 rounds each angle to a thousandth of a degree, or cuts it off there. */
@@ -87,7 +89,9 @@ function computeCentres({ type, shape, keys }: GribGrid, step: Point, xDirection
 /** Returns the axes of a grid that has rows and columns. It throws an `unsupported` error if they cannot be placed. */
 export async function computeGridAxes(grid: GribGrid): Promise<GribAxes> {
   const { shape, keys, scanningMode } = grid;
-  for (const size of shape) checkCoordinateSize("An axis of the GRIB grid", size);
+  if (shape.some((size) => size > MAX_AXIS_POINTS)) {
+    throw limitError("A row or a column of the GRIB grid has", MAX_AXIS_POINTS, "points", "Check the file.");
+  }
   if (scanningMode & STAGGERED) throw unplacedGridError("its points are staggered");
   const gridMapping = createGridMapping(grid);
   const crs = gridMapping && (await resolveGridMapping(gridMapping));
