@@ -27,6 +27,8 @@ export interface RasterLensLayerProps {
   readonly selection?: Readonly<Record<string, number>>;
   /** One band or three, by name or by number from 1 as in GDAL, or the names of three variables. */
   readonly bands?: readonly (string | number)[];
+  /** A further physical value to leave out, as if it were the nodata value. */
+  readonly nodata?: number;
   /** The name of a colour map, such as `viridis`. Add `_r` to reverse it. */
   readonly cmap?: string;
   /** `[min, max]` in physical values, or three such pairs in a row. By default it comes from the data in view. */

@@ -18,6 +18,8 @@ export interface OpenRequest {
   readonly source: string | ReadonlyMap<string, Blob>;
   /** The coordinate system for data whose own is missing or unknown. */
   readonly crs?: string;
+  /** Further physical values that mean no data, in every variable. */
+  readonly nodata?: readonly number[];
   /** The permalink's keys that search a catalog, or that choose a version of a repository. */
   readonly search?: SourceOptions["search"];
   readonly headers?: Readonly<Record<string, string>>;
@@ -68,10 +70,12 @@ export class OpenedSource {
   /** Aborts when the source is closed. */
   readonly #lifetime = new AbortController();
   readonly #options: SourceOptions;
+  readonly #nodata: OpenRequest["nodata"];
   readonly #rasterSet: Promise<RasterSetWithListing>;
 
-  constructor({ source, crs, search, headers, s3Access, plugins }: OpenRequest, options: SourceOptions) {
+  constructor({ source, crs, nodata, search, headers, s3Access, plugins }: OpenRequest, options: SourceOptions) {
     this.#options = options;
+    this.#nodata = nodata;
     // Plugins load first, since one of them may add the source's format.
     const pluginsLoaded =
       plugins.length > 0 ? import("./plugins.js").then(({ loadPlugins }) => loadPlugins(plugins)) : [];
@@ -119,7 +123,7 @@ export class OpenedSource {
   async derive(spec: VariableSpec, options: DeriveOptions): Promise<Raster> {
     const [{ deriveRaster }, { names }] = await Promise.all([import("../analysis/derived/derive.js"), this.contents]);
     const scope = { names, openRaster: this.#openRaster.bind(this) };
-    return deriveRaster(scope, spec, { ...options, cache: this.#options.cache });
+    return this.#applyNodata(await deriveRaster(scope, spec, { ...options, cache: this.#options.cache }));
   }
 
   /** Returns the source's traffic so far, and which blocks of a variable's slice have been fetched. */
@@ -160,11 +164,17 @@ export class OpenedSource {
     this.#lifetime.abort();
   }
 
+  async #applyNodata(raster: Raster): Promise<Raster> {
+    return this.#nodata ? (await import("./further-nodata.js")).withFurtherNodata(raster, this.#nodata) : raster;
+  }
+
   async #openRaster(name: string | undefined, signal?: AbortSignal): Promise<Raster> {
     const rasterSet = await this.#rasterSet;
     const raster =
       this.#storedRasters.get(name) ??
-      (await reportAsCorrupt("The variable's metadata", () => rasterSet.openRaster(name, signal)));
+      (await this.#applyNodata(
+        await reportAsCorrupt("The variable's metadata", () => rasterSet.openRaster(name, signal)),
+      ));
     // If two calls raced, both return the raster of the one that finished first.
     if (!this.#storedRasters.has(name)) this.#storedRasters.set(name, raster);
     return this.#storedRasters.get(name) ?? raster;

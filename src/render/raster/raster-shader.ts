@@ -21,6 +21,8 @@ export interface Coloring {
   readonly opacity: number;
   /** If this is given, the plane after the colours is alpha, and this is its fully opaque value. */
   readonly opaqueValue?: number;
+  /** Whether the colours have been multiplied by that alpha. */
+  readonly isPremultiplied?: boolean;
   /**
    * The value to use for a channel with no data, in an RGB pixel whose other channels have data. By default it is dark.
    */
@@ -125,11 +127,12 @@ export function toShaderDefines(
   { coloring, swipeRange = [0, 1] }: { coloring: Coloring; swipeRange?: readonly number[] },
   isGlobe: boolean,
 ): Record<string, boolean> {
-  const { mode, isLog, opaqueValue, isShaded } = coloring;
+  const { mode, isLog, opaqueValue, isPremultiplied = false, isShaded } = coloring;
   return {
     [`IS_${mode.toUpperCase()}`]: true,
     IS_LOG: isLog,
     HAS_ALPHA: opaqueValue !== undefined,
+    IS_PREMULTIPLIED: isPremultiplied,
     IS_SHADED: isShaded,
     IS_GLOBE: isGlobe,
     IS_SWIPED: swipeRange[0] > 0 || swipeRange[1] < 1,
@@ -179,7 +182,8 @@ void main() {
  *
  * 1. It discards what is on the far side of the globe, outside the swipe, or without data. `isMissing` tests the bits
  *    of a NaN, because some drivers optimise `isnan()` away.
- * 2. It colours the value by the mode. On a log scale, zero and less take the colour of the low end.
+ * 2. It colours the value by the mode. On a log scale, zero and less take the colour of the low end. A value that has
+ *    been multiplied by alpha is divided by it first.
  * 3. It takes alpha from the plane after the colours, if there is one.
  * 4. It multiplies in the hillshade of the last plane. The light on level ground is sin 45°, which leaves the colour as
  *    it is, so that the legend still holds there. Full shadow keeps a quarter of the brightness.
@@ -213,6 +217,12 @@ vec4 readTable(int index) {
 #define SCALED(value) value
 #endif
 
+#ifdef IS_PREMULTIPLIED
+#define STRAIGHT(value) (value * raster.opaque / max(readPlane(colorPlanes), 1.0))
+#else
+#define STRAIGHT(value) value
+#endif
+
 void main() {
 #ifdef IS_GLOBE
   if (clip.z < 0.0) discard;
@@ -226,14 +236,14 @@ void main() {
   vec3 values = vec3(readPlane(0.0), readPlane(1.0), readPlane(2.0));
   bvec3 absent = bvec3(isMissing(values.x), isMissing(values.y), isMissing(values.z));
   if (all(absent)) discard;
-  vec4 rgba = vec4(clamp((SCALED(mix(values, raster.missing, absent)) - raster.low) / raster.span, 0.0, 1.0), 1.0);
+  vec4 rgba = vec4(clamp((SCALED(mix(STRAIGHT(values), raster.missing, absent)) - raster.low) / raster.span, 0.0, 1.0), 1.0);
 #else
   const float colorPlanes = 1.0;
   float value = readPlane(0.0);
   if (isMissing(value)) discard;
 #endif
 #ifdef IS_SCALE
-  vec4 rgba = readTable(int(clamp((SCALED(value) - raster.low.x) / raster.span.x, 0.0, 1.0) * raster.lastEntry + 0.5));
+  vec4 rgba = readTable(int(clamp((SCALED(STRAIGHT(value)) - raster.low.x) / raster.span.x, 0.0, 1.0) * raster.lastEntry + 0.5));
 #endif
 #ifdef IS_PALETTE
   vec4 rgba = readTable(int(clamp(value - raster.low.x, 0.0, raster.lastEntry)));

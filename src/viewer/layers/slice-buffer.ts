@@ -8,6 +8,7 @@ import type { TileContent } from "../../worker/reader-service.js";
 import type { ReaderClient } from "../../worker/rpc/reader-client.js";
 import { findDataPixels, type Rectangle, type Tile } from "../../worker/tiles/tile.js";
 import { requestLabels } from "../ui/lazy-labels.js";
+import { describeLikelyFill, type SeparatedFills, separateFills } from "./likely-fills.js";
 import type { Scene } from "./scene.js";
 import { hasRanges } from "./style.js";
 
@@ -37,6 +38,8 @@ export interface LayerDisplay {
   /** Whether it is complete and has no data in view. */
   readonly isEmpty: boolean;
   readonly error: RasterLensError | undefined;
+  /** A value that seems to mark missing data, if one was in view when the scene's variable was first complete. */
+  readonly likelyFill?: number;
 }
 
 /** Returns what the worker needs to know in order to read a scene's tiles. */
@@ -68,6 +71,8 @@ export class SliceBuffer {
   readonly #tiles: TileSet;
   /** Automatic stretches, by `toStretchKey`. They stay fixed while time moves, so that colours can be compared. */
   readonly #stretches = new Map<string, ValueRange>();
+  /** What `#findLikelyFill` gave for the channels of each stretch. */
+  readonly #likelyFills = new Map<string, number | undefined>();
   /** The scenes that have been requested, by the key of their tile source, oldest first. */
   readonly #requestedScenes = new Map<string, Scene>();
   #shown: { scene: Scene; slice: TileSource } | undefined;
@@ -123,7 +128,12 @@ export class SliceBuffer {
       fixedRanges ??
       this.computeViewStretch()?.map((range, at) => this.#stretches.get(toStretchKey(scene, at)) ?? range);
     if (!fixedRanges && ranges && isComplete) this.holdStretch(scene, ranges);
-    return { ...progress, drawing: { quads, coloring: { ...scene.coloring, ranges: ranges ?? [] } } };
+    const planes = scene.channels.map((_, at) => toStretchKey(scene, at)).join();
+    // Sampling takes time, so it is not repeated as the map moves.
+    if (isComplete && !isEmpty && !this.#likelyFills.has(planes))
+      this.#likelyFills.set(planes, this.#findLikelyFill(scene));
+    const likelyFill = this.#likelyFills.get(planes);
+    return { ...progress, likelyFill, drawing: { quads, coloring: { ...scene.coloring, ranges: ranges ?? [] } } };
   }
 
   /** Returns a scene's automatic stretch, once a complete view of its variable and bands has fixed it. */
@@ -139,8 +149,18 @@ export class SliceBuffer {
   /** Returns a range for each channel from the values drawn, without outliers, or undefined if no data is in view. */
   computeViewStretch(): ValueRange[] | undefined {
     const scene = this.#shown?.scene;
-    const ranges = scene?.channels.map((_, plane) => computeRobustRange(this.getSamples(plane), scene.coloring.isLog));
+    const ranges =
+      scene && this.#separateFills(scene).map(({ data }) => computeRobustRange(data, scene.coloring.isLog));
     return ranges?.some(Boolean) ? ranges.map((range) => range ?? [1, 2]) : undefined;
+  }
+
+  /** Returns a value in view that seems to mark missing data, although the source does not say so. */
+  #findLikelyFill(scene: Scene): number | undefined {
+    return hasRanges(scene.coloring) ? this.#separateFills(scene).flatMap(({ fills }) => fills)[0] : undefined;
+  }
+
+  #separateFills({ channels }: Scene): SeparatedFills[] {
+    return channels.map(({ scaling }, plane) => separateFills(this.getSamples(plane), scaling));
   }
 
   /** Returns a sorted sample of one plane's visible values. It is the same array until the view changes. */
@@ -180,8 +200,9 @@ export class SliceBuffer {
 }
 
 /** Returns notices about what the picture alone would leave a user to guess. */
-export function listDisplayNotices({ scene, drawing, isEmpty }: LayerDisplay): string[] {
+export function listDisplayNotices({ scene, drawing, isEmpty, likelyFill }: LayerDisplay): string[] {
   if (isEmpty) return ["This slice has no data in this part of the map."];
+  if (likelyFill !== undefined) return [describeLikelyFill(likelyFill)];
   // Tiles hold 32-bit floats, which cannot tell apart wider values that differ only in their last digits.
   if (!scene || !drawing || !(scene.info.isScaled || /int32|64/.test(scene.info.dataType))) return [];
   const isNarrow = ([min, max]: ValueRange): boolean =>

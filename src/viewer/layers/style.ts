@@ -97,7 +97,8 @@ export function resolveStyle(
 
   const isDefault = !isRgb && bands[0] === 0 && !info.isScaled && !cmap && !ranges && !isLog;
   const hasClasses = info.classes.length > 0 && info.classes.every(({ mask }) => mask === undefined);
-  const defaultColorMap = isDefault && hasClasses ? DEFAULT_CATEGORICAL : DEFAULT_COLOR_MAP;
+  const defaultScale = colors.isMinWhite ? "gray_r" : DEFAULT_COLOR_MAP;
+  const defaultColorMap = isDefault && hasClasses ? DEFAULT_CATEGORICAL : defaultScale;
   const requested = cmap?.toLowerCase().replace("grey", "gray") ?? defaultColorMap;
   const colorMap = getColorTable(requested) ? requested : defaultColorMap;
   if (colorMap !== requested)
@@ -109,6 +110,7 @@ export function resolveStyle(
   const isBytes = dataType === "uint8" && !info.isScaled && bands.length > 0;
   // A picture that marks its own red, green and blue bytes is shown unstretched.
   if (isRgb && isBytes && !isLog && String(bands) === String(colors.rgbBands)) ranges ??= bands.map(() => [0, 255]);
+  if (isDefault && isBytes && colors.isMinWhite) ranges = [[0, 255]];
   const exaggeration = readKey(view, "shade", notices) || undefined;
   return {
     colorMap: filePalette ? undefined : colorMap,
@@ -123,6 +125,7 @@ export function resolveStyle(
       isShaded: exaggeration !== undefined,
       opacity: readKey(view, "opacity", notices),
       opaqueValue: hasAlpha ? (dataType === "uint16" ? 65535 : 255) : undefined,
+      isPremultiplied: hasAlpha && colors.isPremultiplied,
       // In a picture whose nodata is 255, pure red is still red. A pixel is missing only if all three channels are.
       missingChannel: isBytes ? info.nodata : undefined,
     },

@@ -7,7 +7,7 @@ import type { SourceContents } from "../../worker/opened-source.js";
 import type { ReaderClient } from "../../worker/rpc/reader-client.js";
 import type { VariableInfo } from "../../worker/tiles/variable-info.js";
 import { hasVersionKey, pickVersionKeys } from "../state/version-keys.js";
-import type { ViewState } from "../state/view-state.js";
+import { readKey, type ViewState } from "../state/view-state.js";
 import { connectLabels } from "../ui/lazy-labels.js";
 import { parseChannelVariables } from "./bands.js";
 import { pickSearchKeys } from "./catalog-keys.js";
@@ -59,13 +59,15 @@ export class VariableLoader {
     const { headers, plugins, generation } = access;
     const s3Access = access.s3Access?.get(url);
     const search = { ...pickSearchKeys(view), ...pickVersionKeys(view) };
-    const key = JSON.stringify([url, crs, search, headers, s3Access, plugins, generation]);
+    const keyNotices: string[] = [];
+    const nodata = readKey(view, "nodata", keyNotices);
+    const key = JSON.stringify([url, crs, nodata, search, headers, s3Access, plugins, generation]);
     if (key !== this.#key) this.close();
     this.#key = key;
     this.info = this.channels = this.error = undefined;
     if (url === undefined) return;
     const opening = this.#contents.get(key, async (signal) => {
-      const request = { source: resolveViewSource(url, access), crs, search, headers, s3Access, plugins };
+      const request = { source: resolveViewSource(url, access), crs, nodata, search, headers, s3Access, plugins };
       this.#openedKey = key;
       return this.#reader
         .call("open", signal, key, request)
@@ -78,6 +80,7 @@ export class VariableLoader {
     this.listing = listing;
     this.commit = commit;
     this.notices = more > 1 ? [...notices.slice(0, MAX_NOTICES), `${more} more arrays cannot be read.`] : notices;
+    this.notices = [...this.notices, ...keyNotices];
     if (this.isOpen && !commit && hasVersionKey(view))
       this.notices = [...this.notices, "This source has no versions, so branch, tag and snapshot are ignored."];
     if (opening.state === "failed" || this.#openedKey !== key) return;

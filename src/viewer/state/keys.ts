@@ -1,5 +1,14 @@
 import { VIEW_BUDGET_BYTES } from "../../model/limits.js";
-import { CAMERA, defineChoice, defineNumber, defineSwitch, RANGES, TEXT, type ValueType } from "./value-types.js";
+import {
+  CAMERA,
+  defineChoice,
+  defineNumber,
+  defineSwitch,
+  NUMBERS,
+  RANGES,
+  TEXT,
+  type ValueType,
+} from "./value-types.js";
 
 /** When the right side of a swipe takes a key from the left side, provided that it does not set the key itself. */
 export type Inheritance = "always" | "same-source" | "same-version" | "same-variable" | "same-quantity";
@@ -58,6 +67,7 @@ export const KEYS = {
   bands: defineKey(TEXT, { scope: "layer", inherit: "same-variable", prop: "bands" }),
   expr: defineKey(TEXT, { scope: "layer", inherit: "same-variable" }),
   reduce: defineKey(TEXT, { scope: "layer", inherit: "same-variable" }),
+  nodata: defineKey(NUMBERS, { scope: "layer", inherit: "same-source", prop: "nodata" }),
   cmap: defineKey(TEXT, { scope: "layer", inherit: "same-quantity", prop: "cmap", default: "palette" }),
   range: defineKey(RANGES, { scope: "layer", prop: "range" }),
   scale: defineKey(defineChoice("linear", "log"), {

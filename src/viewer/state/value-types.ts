@@ -40,6 +40,16 @@ function parseNumbers(text: string, separator: string): number[] {
   return numbers.every(Number.isFinite) ? numbers : [];
 }
 
+/** One number, or several with commas. An exponent is written with no plus sign, which a URL may turn into a space. */
+export const NUMBERS: ValueType<readonly number[]> = {
+  parse(text) {
+    const numbers = parseNumbers(text.replace(/e /gi, "e"), ",");
+    return numbers.length > 0 ? numbers : undefined;
+  },
+  print: (numbers) => numbers.join().replaceAll("+", ""),
+  expected: "a number, so it is ignored",
+};
+
 /** A camera, written as `zoom/lat/lon` with enough digits to restore the view to a small part of a pixel. */
 export const CAMERA: ValueType<{ zoom: number; lat: number; lon: number }> = {
   parse(text) {

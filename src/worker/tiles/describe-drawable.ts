@@ -42,6 +42,7 @@ export async function describeDrawable(drawable: Drawable, signal: AbortSignal):
     colors,
     classes,
     isScaled: isScaled(encoding),
+    scaling: { scale: encoding.scale, offset: encoding.offset },
     nodata: encoding.nodata.length > 0 ? Number(encoding.nodata[0]) : undefined,
     crsName: raster.levels[0].grid?.crsName,
     needsCrs: raster.needsCrs ?? false,

@@ -1,6 +1,7 @@
 import type { ValueClass } from "../../model/classes.js";
 import type { DataType } from "../../model/data-type.js";
 import type { Dimension, Label } from "../../model/dimension.js";
+import type { Encoding } from "../../model/encoding.js";
 import type { Box, Footprint, Point } from "../../model/grid.js";
 import type { PartialLabels } from "../../model/labels.js";
 import type { ColorInterpretation } from "../../model/raster.js";
@@ -24,6 +25,8 @@ export interface VariableInfo {
   readonly classes: readonly ValueClass[];
   /** Whether physical values differ from stored ones. */
   readonly isScaled: boolean;
+  /** The scale and offset of the first slice. */
+  readonly scaling: Pick<Encoding, "scale" | "offset">;
   readonly nodata: number | undefined;
   /** It is undefined for a variable that is not georeferenced. */
   readonly crsName: string | undefined;

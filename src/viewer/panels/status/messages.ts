@@ -2,8 +2,10 @@ import { styleMap } from "lit/directives/style-map.js";
 import { html, nothing, type TemplateResult } from "lit/html.js";
 import { describeBytes } from "../../../model/limits.js";
 import { formatSliceLabels } from "../../layers/legend.js";
+import { describeLikelyFill } from "../../layers/likely-fills.js";
 import type { MapLayer } from "../../layers/map-layer.js";
 import type { Session } from "../../session/session.js";
+import { printKeys, readKey } from "../../state/view-state.js";
 import { renderIconButton } from "../../ui/controls.js";
 
 const dismissed = new WeakMap<Session, Set<string>>();
@@ -32,6 +34,17 @@ export function renderProgress({ layers, bytesLoaded }: Session): TemplateResult
   </div>`;
 }
 
+/** Returns the button that goes with a notice about a likely fill value, and nothing for any other notice. */
+function renderNodataOffer({ layers }: Session, notice: string): TemplateResult | typeof nothing {
+  for (const layer of layers.all) {
+    const fill = layer.display?.likelyFill;
+    if (fill === undefined || !notice.endsWith(describeLikelyFill(fill))) continue;
+    const accept = (): void => layer.change(printKeys({ nodata: [...(readKey(layer.view, "nodata") ?? []), fill] }));
+    return html`<button type="button" @click=${accept}>Treat as nodata</button>`;
+  }
+  return nothing;
+}
+
 /** Returns a card for each notice. One that was dismissed shows again if it goes away and comes back. */
 export function renderNotices(session: Session): TemplateResult[] {
   const hidden = new Set([...(dismissed.get(session) ?? [])].filter((notice) => session.notices.includes(notice)));
@@ -44,6 +57,6 @@ export function renderNotices(session: Session): TemplateResult[] {
     .filter((notice) => !hidden.has(notice))
     .map(
       (notice) =>
-        html`<div class="card notice"><p role="status">${notice}</p>${renderIconButton("close", "Dismiss", () => dismiss(notice))}</div>`,
+        html`<div class="card notice"><p role="status">${notice}</p>${renderNodataOffer(session, notice)}${renderIconButton("close", "Dismiss", () => dismiss(notice))}</div>`,
     );
 }
