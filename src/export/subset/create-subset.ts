@@ -62,6 +62,7 @@ function subsetColors({ colors, dims }: Raster, { start, shape }: Window, isPhys
     band >= start[axis] && band < start[axis] + shape[axis] ? band - start[axis] : undefined;
   const [red, green, blue] = [0, 1, 2].map((channel) => renumber(colors.rgbBands?.[channel]));
   return {
+    ...colors,
     palette: isPhysical ? undefined : colors.palette,
     rgbBands: red === undefined || green === undefined || blue === undefined ? undefined : [red, green, blue],
     // An alpha band that would come first has no band to apply to.

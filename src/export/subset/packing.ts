@@ -5,7 +5,7 @@ import { type Cube, type CubeBatch, isFloat } from "../../formats/writing/cube.j
 import type { WriterCapabilities } from "../../formats/writing/format-writer.js";
 import type { PackedCube } from "../../formats/writing/subset.js";
 import { allocate, type DataType, type Stored, toStored, viewAs, viewAsBytes } from "../../model/data-type.js";
-import { type Encoding, toPhysical } from "../../model/encoding.js";
+import { type Encoding, isInRanges, toPhysical } from "../../model/encoding.js";
 
 const UNSCALED = [{ scale: 1, offset: 0 }];
 
@@ -65,6 +65,20 @@ function mergeNodataValues(cube: Cube, nodataValues: readonly Stored[], notices:
   });
 }
 
+/** No format can state a range of nodata values either, so those are replaced by the one that is written. */
+function replaceNodataRanges(cube: Cube, { nodataRanges, unsignedShift }: Encoding, nodata: Stored): Cube {
+  if (!nodataRanges) return cube;
+  return mapCube(cube, {}, (batch) => {
+    const { data } = batch;
+    for (let index = 0; index < data.length; index++) {
+      const value = Number(data[index]);
+      // The ranges are in the type that was stored, which is signed where `resolveUnsigned` has changed it.
+      if (isInRanges(value >= unsignedShift / 2 ? value - unsignedShift : value, nodataRanges)) data[index] = nodata;
+    }
+    return batch;
+  });
+}
+
 function replaceMaskWithNodata(cube: Cube, dataType: DataType, nodata: Stored): Cube {
   return mapCube(cube, { dataType, hasMask: false }, ({ window, data, mask = [] }) => {
     const values = allocate(dataType, data.length);
@@ -89,7 +103,11 @@ export function packForFormat(
   const differsBySlice = (pick: (encoding: Encoding) => unknown): boolean =>
     encodings.some((encoding) => String(pick(encoding)) !== String(pick(encodings[0])));
   const hasScalePerSlice = differsBySlice(({ scale, offset }) => [scale, offset]);
-  const hasNodataPerSlice = differsBySlice(({ nodata, unsignedShift }) => [nodata, unsignedShift]);
+  const hasNodataPerSlice = differsBySlice(({ nodata, nodataRanges, unsignedShift }) => [
+    nodata,
+    nodataRanges,
+    unsignedShift,
+  ]);
   if (hasNodataPerSlice || (hasScalePerSlice && !supportsScalePerSlice)) {
     notices.push("The slices differ in scale, offset or no-data value, so physical values are written, as float64.");
     return unpackToPhysical(source, encodings, "float64");
@@ -97,10 +115,17 @@ export function packForFormat(
   const scalings = hasScalePerSlice ? encodings : encodings.slice(0, 1);
 
   const { cube: typedCube, nodataValues } = resolveUnsigned(source, encodings[0]);
-  const cube = mergeNodataValues(typedCube, nodataValues, notices);
   const statedNodata = nodataValues.at(0);
-  if (cube.hasMask && supportsMask) return { cube, nodata: statedNodata, scalings };
-  const nodata = statedNodata ?? (isFloat(cube.dataType) ? Number.NaN : undefined);
+  const nodata = statedNodata ?? (isFloat(typedCube.dataType) ? Number.NaN : undefined);
+  if (nodata === undefined && encodings[0].nodataRanges) {
+    notices.push(
+      "A range of values means no data, which no format can say, so physical values are written, as float64.",
+    );
+    return unpackToPhysical(source, encodings, "float64");
+  }
+  const cube = replaceNodataRanges(mergeNodataValues(typedCube, nodataValues, notices), encodings[0], nodata ?? 0);
+  // GDAL ignores the nodata value of a file that has a mask, so a file is not given both.
+  if (cube.hasMask && supportsMask && statedNodata === undefined) return { cube, nodata: undefined, scalings };
   if (!cube.hasMask) return { cube, nodata, scalings };
 
   // The mask has to become a nodata value. An integer type that has none must grow to make room for one.
@@ -109,7 +134,8 @@ export function packForFormat(
       ? (WIDER_TYPES[cube.dataType] ?? { dataType: "float64", nodata: Number.NaN })
       : { dataType: cube.dataType, nodata };
   const widening = masked.dataType === cube.dataType ? "" : `, for which the values are widened to ${masked.dataType}`;
-  notices.push(`This format has no mask, so masked cells hold the no-data value ${masked.nodata}${widening}.`);
+  const reason = supportsMask ? "A mask would override the no-data value" : "This format has no mask";
+  notices.push(`${reason}, so masked cells hold the no-data value ${masked.nodata}${widening}.`);
   if (widening && masked.dataType === "float64") return unpackToPhysical(source, encodings, "float64");
   return { cube: replaceMaskWithNodata(cube, masked.dataType, masked.nodata), nodata: masked.nodata, scalings };
 }
