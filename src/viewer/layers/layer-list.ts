@@ -52,6 +52,22 @@ export class LayerList {
     return [this.base, ...Array.from(this.#further.values(), ({ layer }) => layer)];
   }
 
+  /** The layer that the variable card, the style controls and the panels act on. */
+  get chosen(): MapLayer {
+    return this.base;
+  }
+
+  /** The layers that the user has not hidden, from the lowest up. */
+  get visible(): MapLayer[] {
+    return this.all;
+  }
+
+  /** Returns the part of the map's width that a layer covers, as two fractions. It is all of it without a swipe. */
+  getSwipeRange(layer: MapLayer): [from: number, to: number] {
+    const { right, swipe } = this;
+    return right.includes(layer) ? [swipe, 1] : [0, right.length > 0 ? swipe : 1];
+  }
+
   /** The layers to the right of the swipe. There is a swipe only while there are any. */
   get right(): MapLayer[] {
     return [...this.#further.values()].flatMap(({ layer, role }) => (role.isRightOfSwipe ? layer : []));
@@ -92,11 +108,10 @@ export class LayerList {
 
   /** Returns what to draw, from the lowest layer up, with the part of the map's width that each layer covers. */
   listDrawings(): RasterDrawing[] {
-    const { right, swipe } = this;
-    return this.all.flatMap((layer): RasterDrawing | [] => {
+    return this.visible.flatMap((layer): RasterDrawing | [] => {
       const drawing = layer.display?.drawing;
       if (!drawing) return [];
-      return { ...drawing, swipeRange: right.includes(layer) ? [swipe, 1] : [0, right.length > 0 ? swipe : 1] };
+      return { ...drawing, swipeRange: this.getSwipeRange(layer) };
     });
   }
 
