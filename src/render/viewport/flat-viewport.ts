@@ -49,6 +49,15 @@ export class FlatViewport implements MapViewport {
       .map(({ column, y }) => ({ surface, ...tiling, x: ((column % count) + count) % count, y }));
   }
 
+  project(point: MapPoint): Point | undefined {
+    const { left, top, right } = this.rectangle;
+    if ("lonLat" in point === (this.surface === "native")) return undefined;
+    const [x, y] =
+      "lonLat" in point ? [lonToMercatorX(point.lonLat[0]), latToMercatorY(point.lonLat[1])] : point.nativeFraction;
+    const worldCopy = this.surface === "native" ? 0 : Math.round((left + right) / 2 - x);
+    return [(x + worldCopy - left) * this.worldPixels, (y - top) * this.worldPixels];
+  }
+
   unproject([screenX, screenY]: Point): MapPoint | undefined {
     const x = this.rectangle.left + screenX / this.worldPixels;
     const y = this.rectangle.top + screenY / this.worldPixels;

@@ -53,6 +53,13 @@ export class GlobeViewport implements MapViewport {
     return visible.sort((a, b) => a.angleFromCentre - b.angleFromCentre).map(({ tile }) => tile);
   }
 
+  project(point: MapPoint): Point | undefined {
+    if (!("lonLat" in point)) return undefined;
+    const { size, radius } = this;
+    const [right, up, towardViewer] = this.toViewSpace(lonLatToVector(point.lonLat));
+    return towardViewer < 0 ? undefined : [size.width / 2 + right * radius, size.height / 2 - up * radius];
+  }
+
   unproject([x, y]: Point): (MapPoint & { lonLat: Point }) | undefined {
     const [right, up] = [(x - this.size.width / 2) / this.radius, (this.size.height / 2 - y) / this.radius];
     const inViewSpace = [right, up, Math.sqrt(1 - right * right - up * up)];

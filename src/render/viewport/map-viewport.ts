@@ -13,6 +13,11 @@ export interface MapViewport {
   readonly rectangle?: Rectangle;
   /** Returns the tiles in view, nearest to the centre first. */
   listTiles(): Tile[];
+  /**
+   * Returns the screen position of a point of the map, which may be beyond the screen's edges, or undefined if the view
+   * has no place for it. Where the world repeats, it is the copy that is nearest to the centre.
+   */
+  project(point: MapPoint): Point | undefined;
   /** Returns the point of the map under a screen position, or undefined if that is off the map. */
   unproject(position: Point): MapPoint | undefined;
   /**

@@ -10,6 +10,7 @@ export const JOBS = {
   zones: async () => (await import("./analysis-jobs.js")).runZonesJob,
   advice: async () => (await import("./analysis-jobs.js")).runAdviceJob,
   labels: async () => (await import("./label-job.js")).runLabelJob,
+  nativePoints: async () => (await import("./native-points-job.js")).runNativePointsJob,
   exportPlan: async () => (await import("./export-jobs.js")).runExportPreviewJob,
   export: async () => (await import("./export-jobs.js")).runExportJob,
 } satisfies Record<string, () => Promise<(input: never, context: JobContext<unknown>) => Promise<unknown>>>;
