@@ -18,6 +18,23 @@ export const FOOTPRINTS_VARIABLE = "footprints";
 /** The number of cells along the longer side of that variable. */
 const FOOTPRINT_CELLS = 512;
 
+const FOOTPRINT_RGB = [31, 111, 235];
+/** The alpha of a place under one scene, and of the places under the most. */
+const [LEAST_ALPHA, GREATEST_ALPHA] = [40, 170];
+
+/**
+ * Returns a translucent colour for each count, which deepens as the count grows. The basemap stays visible, even under
+ * a file that covers the whole Earth.
+ */
+function createCountPalette(maxCount: number): Uint8Array {
+  const palette = new Uint8Array(4 * (maxCount + 1));
+  for (let count = 1; count <= maxCount; count++) {
+    const depth = Math.log(count) / Math.log(Math.max(maxCount, 4));
+    palette.set([...FOOTPRINT_RGB, LEAST_ALPHA + depth * (GREATEST_ALPHA - LEAST_ALPHA)], 4 * count);
+  }
+  return palette;
+}
+
 /**
  * Returns a raster that counts the scenes over each place, without opening any asset. The map shows it for a search
  * that is too wide to stack.
@@ -29,18 +46,20 @@ export async function rasterizeFootprints(items: readonly Item[], searchBbox: Bb
   const cellDegrees = Math.max(east - west, north - south, 1e-3) / FOOTPRINT_CELLS;
   const [width, height] = [east - west, north - south].map((degrees) => Math.max(1, Math.round(degrees / cellDegrees)));
   const data = new Uint16Array(width * height);
+  const toColumn = (lon: number): number => Math.max(0, Math.min(width, Math.round((lon - west) / cellDegrees)));
   for (const part of items.flatMap(getFootprintParts)) {
     const [outer] = part.paths;
     const [minLat, maxLat] = findMinMax(outer.map(([, lat]) => lat));
-    // In a grid that crosses the antimeridian, a footprint beyond it has longitudes that are 360 less than the grid's.
-    const originLon = outer[0][0] < west - cellDegrees ? west - 360 : west;
-    const toColumn = (lon: number): number => Math.max(0, Math.min(width, Math.round((lon - originLon) / cellDegrees)));
     const firstRow = Math.max(0, Math.floor((north - maxLat) / cellDegrees));
     const endRow = Math.min(height, (north - minLat) / cellDegrees);
     for (let row = firstRow; row < endRow; row++) {
-      const edges = findParallelCrossings(part, north - (row + 0.5) * cellDegrees).map(toColumn);
-      for (let index = 0; index + 1 < edges.length; index += 2)
-        for (let column = edges[index]; column < edges[index + 1]; column++) data[row * width + column]++;
+      const crossings = findParallelCrossings(part, north - (row + 0.5) * cellDegrees);
+      // The grid or the footprint may run past the antimeridian, and the other's longitudes then differ by 360.
+      for (const shift of [-360, 0, 360]) {
+        const edges = crossings.map((lon) => toColumn(lon + shift));
+        for (let index = 0; index + 1 < edges.length; index += 2)
+          for (let column = edges[index]; column < edges[index + 1]; column++) data[row * width + column]++;
+      }
     }
   }
   const shape = [height, width];
@@ -63,7 +82,7 @@ export async function rasterizeFootprints(items: readonly Item[], searchBbox: Bb
         },
       },
     ],
-    colors: {},
+    colors: { palette: createCountPalette(data.reduce((most, count) => Math.max(most, count), 0)) },
     notices: [],
     encodingAt: () => ({ ...IDENTITY_ENCODING, nodata: [0] }),
     labels: async (axis) =>
