@@ -30,6 +30,14 @@ export function footprintsIntersect(one: ItemFootprint, other: ItemFootprint): b
       paths.flat().some(([lon, lat]) => footprintIntersectsBbox(footprint, [lon, lat, lon, lat])),
     );
   if (hasCornerIn(oneParts, other) || hasCornerIn(otherParts, one)) return true;
-  const edges = listEdges(otherParts);
+  // The longitudes of a geometry that crosses the antimeridian go on past 180, so they may be 360 from the other's.
+  const edges = listEdges(otherParts).flatMap(([[x, y], [toX, toY]]) =>
+    [0, 360, -360].map(
+      (shift): FootprintEdge => [
+        [x + shift, y],
+        [toX + shift, toY],
+      ],
+    ),
+  );
   return listEdges(oneParts).some((a) => edges.some((b) => straddles(a, b) && straddles(b, a)));
 }
