@@ -149,6 +149,7 @@ export function createCatalog(driver: CatalogDriver): Catalog {
       return ids.flatMap((id) => found.get(id) ?? []);
     },
     async collections({ signal } = {}) {
+      if (driver.collectionPages) return (await collectAll(driver.collectionPages(signal))).flat();
       if (driver.collections) return driver.collections(signal);
       const counts = await countBy("collection", parseItemFilter({ signal }));
       return counts.flatMap(({ value }) => (value === null ? [] : [{ id: String(value) }]));

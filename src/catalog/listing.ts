@@ -1,7 +1,7 @@
 import { asNumber, asText } from "../model/text/json.js";
 import { formatInstant, getItemInstant } from "./query/dates.js";
 import { getFootprintParts, type LonLatPair } from "./query/geometry.js";
-import { CLOUD_COVER } from "./search-text.js";
+import { CLOUD_COVER } from "./query/parse-query.js";
 import { chooseAssetHref, listRasterAssets } from "./stac/bands.js";
 import { isStackable } from "./stack/stack.js";
 import type { Item } from "./types.js";
@@ -29,7 +29,15 @@ export interface SearchListing {
   readonly results: readonly SceneSummary[];
   /** Whether these are all of the results. */
   readonly isComplete: boolean;
+  /** Whether the server refused the search because it names no collection. */
+  readonly needsCollection?: boolean;
+}
+
+/** The collections of a catalog that have been read so far. */
+export interface CollectionListing {
   readonly collections: readonly (readonly [id: string, title: string])[];
+  /** Whether these are all of them. */
+  readonly isComplete: boolean;
 }
 
 /** Returns the name of the variable that holds one scene alone. */

@@ -1,4 +1,4 @@
-import { badQueryError, parseItemFilter } from "./query/parse-query.js";
+import { badQueryError, CLOUD_COVER, parseItemFilter } from "./query/parse-query.js";
 import { SCALING_MODES } from "./stack/asset-reader.js";
 import { SCENE_GROUPINGS } from "./stack/scene-groups.js";
 import type { StackSettings } from "./stack/stack.js";
@@ -8,8 +8,6 @@ import type { Bbox, Condition, FieldValue, Query } from "./types.js";
 export type SearchText = Readonly<Record<string, string | undefined>>;
 
 const KEY_PREFIX = "catalog.";
-/** The property that holds cloud cover in percent, from STAC's electro-optical extension. */
-export const CLOUD_COVER = "eo:cloud_cover";
 
 /** Returns the keys that start with `catalog.` and have a value, without that prefix. */
 export function extractSearchText(keys: SearchText): SearchText {

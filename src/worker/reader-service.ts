@@ -3,6 +3,7 @@ import type { Cost } from "../analysis/cost/read-cost.js";
 import type { VariableSpec } from "../analysis/derived/derive.js";
 import { Queue } from "../array/queue.js";
 import { sampleCell } from "../array/sample.js";
+import type { CollectionListing } from "../catalog/listing.js";
 import { type Decode, decodeBlock } from "../codec/decode.js";
 import { preloadFormat } from "../formats/registry.js";
 import type { VariableReport } from "../formats/report.js";
@@ -249,6 +250,11 @@ export class ReaderService {
   /** Returns a page of that source's history, which starts at a snapshot. */
   readHistory(callId: number, key: string, snapshotId: string): Promise<Outcome<HistoryPage>> {
     return this.#run(callId, async (signal) => (await this.#getSource(key).getHistory()).readPage(snapshotId, signal));
+  }
+
+  /** Reads one more page of the collections of the catalog under `key`, and returns all that have been read. */
+  readMoreCollections(callId: number, key: string): Promise<Outcome<CollectionListing | undefined>> {
+    return this.#run(callId, async () => (await this.#getSource(key).getRasterSet()).readMoreCollections?.());
   }
 
   #getSource(key: string): OpenedSource {

@@ -1,6 +1,6 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, describe, expect, test } from "vitest";
+import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import { open } from "../../dist/lib/index.js";
 import { rasterlens } from "../support/command.js";
 import { exampleUnder } from "../support/doc-examples.js";
@@ -35,6 +35,16 @@ describe("search", () => {
     expect(await documented("Search with the command")).toBe(
       "2024-06-21T10:20:10Z  west-2024-06-21  scenes  0% cloud\n2024-06-11T10:20:14Z  east-2024-06-11  scenes  45% cloud\n",
     );
+  });
+
+  test("an API that needs a collection says how to list them and name one", async () => {
+    const strict = await serveApi(sceneItems(host.url), { needsCollection: true });
+    onTestFinished(strict.close);
+    expect((await rasterlens(["search", strict.url])).stderr).toMatch(
+      /such as scenes.*--collections.*--list-collections/,
+    );
+    expect(await printed("search", strict.url, "--list-collections")).toBe("scenes\n");
+    expect(await printed("search", strict.url, "--collections", "scenes", "--count")).toBe("5\n");
   });
 
   test.each([

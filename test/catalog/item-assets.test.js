@@ -69,3 +69,10 @@ test("a collection that is missing, or is on another host, is ignored", async ()
     expect(await bandAndValue(publish("orphan.json", scene({}, href)))).toEqual(["B08", STORED]);
   expect(other.log).toEqual([]);
 });
+
+test("an item that the collection above it has completed is not completed again from the one that it links to", async () => {
+  const item = publish("twice/item.json", scene({}, publish("twice/stale.json", collection({ nodata: STORED }))));
+  const source = publish("twice/collection.json", collection(V1, [{ rel: "item", href: item }]));
+  expect(await bandAndValue(source)).toEqual(["nir", expect.closeTo(REFLECTANCE, 9)]);
+  expect(host.requestsFor("stale.json")).toEqual([]);
+});

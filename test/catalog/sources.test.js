@@ -135,6 +135,8 @@ describe("footprints", () => {
       [179.99, -179.99],
     ],
     ["an ocean whose bbox says that it crosses", uncut(120, -100, 60, [120, 0, -100, 60]), [179.99, -179.99]],
+    ["one whose corners are text", uncut("179", "181", "1"), [179.99, -179.99]],
+    ["a bbox that is text", item("x", { geometry: null, bbox: ["-1", "0", "1", "1"] }), [0]],
     ["one that runs past 180", uncut(179, 181, 1), [179.99, -179.99]],
     ["a band round the Earth", uncut(-180, 180, 1), [0, 179.99, -179.99]],
     ["most of the Earth", uncut(-179, 179, 80), [0]],

@@ -1,8 +1,8 @@
-import { afterAll, beforeAll, describe } from "vitest";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { createCatalog } from "../../src/catalog/catalog.ts";
 import { openDatabase } from "../../src/drives/db/open-database.ts";
 import { createPostgresDriver } from "../../src/drives/postgres-driver.ts";
-import { catalogContract } from "../support/catalog-contract.js";
+import { catalogContract, expectCoversAsNumbers, madeItem, TEXT_COVERS } from "../support/catalog-contract.js";
 import { scanSuite } from "./scan-suite.js";
 import { storedSuite } from "./stored-suite.js";
 
@@ -28,6 +28,22 @@ export function indexSuite(name, newAddress, ownSuite) {
       return catalog;
     };
     catalogContract(name, filled, { write: true, transactions: true, persistence: true });
+    describe("items that a program adds", () => {
+      async function add(items) {
+        await index.catalog.add(items);
+        onTestFinished(() => index.catalog.archive(items.map(({ id }) => id)));
+        return index.catalog;
+      }
+      test("cloud cover that is written as text is a number", async () =>
+        expectCoversAsNumbers(await add(TEXT_COVERS)));
+      test("a date with microseconds is found by itself and by its day", async () => {
+        const datetime = "1999-06-01T23:59:59.999876Z";
+        const catalog = await add([madeItem("exact", "texts", [0, 0, 1, 1], { datetime })]);
+        const where = [{ field: "datetime", op: "=", value: datetime }];
+        const queries = [{ datetime }, { datetime: "1999-06-01" }, { where }, { datetime: "1999-06-02" }];
+        expect(await Promise.all(queries.map((query) => catalog.count(query)))).toEqual([1, 1, 1, 0]);
+      });
+    });
     scanSuite(index);
     ownSuite(index);
     storedSuite(index);

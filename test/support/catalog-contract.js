@@ -108,6 +108,20 @@ const SEARCHES = [
   ["archived items", { archived: true }, []],
 ];
 
+/** Items whose cloud cover is written as text. */
+export const TEXT_COVERS = Object.entries({ nine: "9", ten: "10.5", sixty: "60", unknown: "n/a" }).map(([id, cover]) =>
+  madeItem(id, "texts", [0, 0, 1, 1], scene("2024-01-01T00:00:00Z", cover, "s2a", id)),
+);
+
+/** Checks that a catalog of `TEXT_COVERS` compares and sorts them as numbers. */
+export async function expectCoversAsNumbers(catalog) {
+  const find = (...test) =>
+    idsOf(catalog, { collections: ["texts"], order: ["eo:cloud_cover"], ...where("eo:cloud_cover", ...test) });
+  expect(await find("<=", 20)).toEqual(["nine", "ten"]);
+  expect(await find("in", [60, 10.5])).toEqual(["ten", "sixty"]);
+  expect(await find("=", "9")).toEqual(["nine"]);
+}
+
 function reading(catalog) {
   test.each(SEARCHES)("finds and counts %s", async (_, query, ids) => {
     expect((await idsOf(catalog(), query)).sort()).toEqual(ids.toSorted());

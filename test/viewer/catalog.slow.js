@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { open } from "../../dist/lib/index.js";
 import { madeItem } from "../support/catalog-contract.js";
-import { itemCollection, serveApi, writeJson } from "../support/made-catalogs.js";
+import { itemCollection, Refusal, serveApi, writeJson } from "../support/made-catalogs.js";
 import { ANSWERS, BURN_RATIO, DATES, expectBurnRatio, reflectance, sceneItems } from "../support/scenes.js";
 import { failure, greyOf, keysIn, LARGE, PATIENTLY, ready, screen, set, show, useViewer } from "../support/viewer.js";
 
@@ -55,6 +55,54 @@ test("a pasted API lists scenes, filters them, and shows one or all", async () =
   await page.getByLabel("To", { exact: true }).fill("2024-06-06");
   await page.getByRole("button", { name: "Search", exact: true }).click();
   await page.getByText("No scenes match. Widen the search.").waitFor();
+});
+
+test("an API that needs a collection opens, and offers each page of its collections as it comes", async () => {
+  const others = ["b", "c", "d"].map((id) => madeItem(id, id, [0, 0, 1, 1], { datetime: DATES[0] }));
+  const api = await serveApi([...others, ...itemsHere()], { needsCollection: true });
+  onTestFinished(api.close);
+  let sendLastPage;
+  const lastPage = new Promise((resolve) => {
+    sendLastPage = resolve;
+  });
+  api.alter = (reply, { search }) => (search.includes("offset") ? lastPage.then(() => reply) : reply);
+  const page = await viewer.open(`url=${api.url}`, { viewport: LARGE });
+  await page.getByText("Choose a collection.").waitFor();
+  const choice = page.getByRole("combobox", { name: "Collection" });
+  const listChoices = () => choice.locator("option").allTextContents();
+  await expect.poll(listChoices, PATIENTLY).toEqual(["Choose…", "b", "c"]);
+  sendLastPage();
+  await choice.selectOption("scenes");
+  await page.getByText("5 scenes").waitFor();
+  expect(await keysOf(await ready(page))).toMatchObject({ var: "stack", "catalog.collections": "scenes" });
+  expect(await listChoices()).toEqual(["All", "b", "c", "d", "scenes"]);
+});
+
+test("a server's refusal is shown in its own words, as text", async () => {
+  const api = await serveApi(itemsHere());
+  onTestFinished(api.close);
+  const description = "<img src=x onerror=alert(1)> is not a queryable";
+  api.alter = (reply, { path }) => (path === "/search" ? new Refusal(400, { description }) : reply);
+  expect((await failure(await viewer.start(`url=${api.url}`))).text).toContain(description);
+});
+
+test("a file on an unplugged drive is not blamed on the host", async () => {
+  viewer.data.intercept = (_, response) =>
+    response.writeHead(409).end("<Error><Code>PlugInTheDriveOrScanItAgain</Code><Drive>field-a</Drive></Error>");
+  const { text } = await failure(await viewer.start("url=DATA/drives/a.tif"));
+  expect(text).toMatch(/^A drive is not plugged in\s+Plug in the drive "field-a"/);
+});
+
+test("the map shows through the footprint of a global file", async () => {
+  const items = [madeItem("world", "global", [-180, -90, 180, 90], { datetime: DATES[0] }), ...itemsHere()];
+  writeJson(join(viewer.made, "global.json"), itemCollection(items));
+  const page = await viewer.open("url=DATA/made/global.json&basemap=none&ui=none&map=3/0/-30");
+  const readCentre = async () => (await screen(page)).at(240, 180);
+  const tinted = await readCentre();
+  await set(page, { opacity: 0 });
+  await expect.poll(readCentre, PATIENTLY).not.toEqual(tinted);
+  const ground = await readCentre();
+  expect(Math.max(...ground.map((value, channel) => Math.abs(value - tinted[channel])))).toBeLessThan(50);
 });
 
 test("footprints are drawn without opening a file, and the view narrows the search", async () => {

@@ -13,6 +13,8 @@ export interface CatalogDriver {
   /** Yields exactly the items that match, in order. The caller stops the iteration after `limit` items. */
   search(search: ItemSearch): AsyncIterable<Item>;
   collections?(signal?: AbortSignal): Promise<Collection[]>;
+  /** Stands in for `collections` where they come in pages. A page is fetched only when the caller asks for it. */
+  collectionPages?(signal?: AbortSignal): AsyncIterable<Collection[]>;
   count?(filter: ItemFilter): Promise<number>;
   /** Counts the items for each value of a field. The rows may come in any order. */
   countBy?(field: string, filter: ItemFilter): Promise<{ value: FieldValue | null; count: number }[]>;

@@ -29,6 +29,14 @@ const ITEM_MEMBERS = [
 ];
 const BBOX_SIDES = ["xmin", "ymin", "xmax", "ymax"] as const;
 
+const formatMicroseconds = (count: bigint): string =>
+  formatInstant(Number(count / 1000n) + Number(count % 1000n) / 1000);
+/** By default hyparquet gives a timestamp as a Date, which has no microseconds. */
+const TIMESTAMP_PARSERS = {
+  timestampFromMicroseconds: formatMicroseconds,
+  timestampFromNanoseconds: (count: bigint): string => formatMicroseconds(count / 1000n),
+};
+
 /** Reads the file's metadata. A Parquet file ends with that metadata, its length in 4 bytes, and "PAR1". */
 async function readFooter(store: Store, signal?: AbortSignal): Promise<FileMetaData> {
   const readTail = async (suffixLength: number) =>
@@ -156,7 +164,7 @@ export async function openGeoparquetDriver(
       if (rowEnd === firstRow || !rowGroupMayMatch(group, search, covering, geometryColumn)) continue;
       const read = (columns: string[], rowStart: number, rowEnd: number) =>
         reportAsCorrupt(store.name, () =>
-          parquetReadObjects({ file, metadata, compressors, columns, rowStart, rowEnd }),
+          parquetReadObjects({ file, metadata, compressors, columns, rowStart, rowEnd, parsers: TIMESTAMP_PARSERS }),
         );
       const rows = await read(filterColumns, firstRow, rowEnd);
       const hits = [...rows.keys()].filter(

@@ -53,7 +53,8 @@ function mayOverlapInterval(group: RowGroup, { during }: ItemFilter): boolean {
   const ranges = ["datetime", "start_datetime", "end_datetime"]
     .filter(hasDates)
     .map((path) => getColumnRange(group, path));
-  return ranges.some(([min]) => min <= during[1]) && ranges.some(([, max]) => max >= during[0]);
+  // The statistics are read without their microseconds, so each may be out by up to a millisecond.
+  return ranges.some(([min]) => min - 1 < during[1]) && ranges.some(([, max]) => max + 1 > during[0]);
 }
 
 function mayContainName(group: RowGroup, path: string, names: readonly string[] | undefined): boolean {

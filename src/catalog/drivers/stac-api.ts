@@ -1,8 +1,7 @@
 import { hasCode } from "../../model/error.js";
 import { asList, asNumber, asObject } from "../../model/text/json.js";
-import { formatInstant } from "../query/dates.js";
-import { DATE_FIELDS, filterItems, matchesFilter } from "../query/filter-items.js";
-import type { ItemFilter, ItemSearch } from "../query/parse-query.js";
+import { filterItems, matchesFilter, mergeSortedItems } from "../query/filter-items.js";
+import type { ItemSearch, SortKey } from "../query/parse-query.js";
 import { isSameHost, resolveHref } from "../stac/addresses.js";
 import {
   detectStacType,
@@ -16,18 +15,17 @@ import {
 import { applyItemAssets } from "../stac/item-assets.js";
 import type { LinkRequest, LinkResolver } from "../stac/link-resolver.js";
 import { fetchPages } from "../stac/pages.js";
-import type { Collection, Condition, Item } from "../types.js";
+import type { Item } from "../types.js";
+import { asksForCollection, CollectionRequiredError } from "./collection-required.js";
 import type { CatalogDriver } from "./driver.js";
+import { pushDownConditions, toBboxesAndDatetime, toGetRequest, toSortBy } from "./stac-api-requests.js";
 
 const ITEMS_PER_PAGE = 100;
 /** A long list of ids is split over several requests, because servers and proxies refuse long URLs. */
 const IDS_PER_REQUEST = 25;
-/** The names of the operators in the STAC API's Query extension. */
-const QUERY_OPERATORS = { "=": "eq", "!=": "neq", "<": "lt", "<=": "lte", ">": "gt", ">=": "gte", in: "in" };
+/** The order in which most servers list items when they are asked for none. */
+const LATEST_FIRST: readonly SortKey[] = [{ field: "datetime", descending: true }];
 
-type StacSearchParameters = Record<string, unknown>;
-
-const isTopLevelField = (field: string): boolean => field === "id" || field === "collection";
 const findItemsLink = (document: StacDocument): string | undefined => findLinks(document, "items")[0]?.href;
 
 /**
@@ -48,59 +46,12 @@ export function isStacApi(document: StacDocument): boolean {
   );
 }
 
-/** Writes the body of a search as the query string of a GET, in the forms of STAC API Item Search. */
-function toGetRequest(href: string, parameters: StacSearchParameters): LinkRequest {
-  // The link may lead to a local file, which takes no parameters.
-  if (!/^https?:/i.test(href)) return { href };
-  const url = new URL(href);
-  for (const [name, value] of Object.entries(parameters)) {
-    if (value === undefined) continue;
-    const sortKeys = asList(value)
-      .map(asObject)
-      .map(({ field, direction }) => (direction === "desc" ? "-" : "+") + field);
-    const isJson = typeof value === "object" && !Array.isArray(value);
-    url.searchParams.set(name, isJson ? JSON.stringify(value) : String(name === "sortby" ? sortKeys : value));
-  }
-  return { href: url.href };
-}
-
-function toBboxAndDatetime({ bbox, during }: ItemFilter): StacSearchParameters {
-  const ends = during?.map((end) => (Number.isFinite(end) ? formatInstant(end) : ".."));
-  return { bbox, datetime: !ends || ends.every((end) => end === "..") ? undefined : ends.join("/") };
-}
-
-/**
- * Translates the conditions that a server can test into the Query extension, or else into the Filter extension's CQL2
- * JSON. Returns the parameters to send, and how many of the conditions they express.
- */
-function pushDownConditions(
-  where: readonly Condition[],
-  conforms: (pattern: RegExp) => boolean,
-): [StacSearchParameters, count: number] {
-  const supported = where.filter(
-    ({ field, op }) => op !== "like" && !isTopLevelField(field) && !DATE_FIELDS.includes(field),
-  );
-  if (supported.length > 0 && conforms(/item-search#query/)) {
-    // The Query extension holds one value for each operator on a field, so a repeated one is not counted.
-    const query = new Map<string, StacSearchParameters>();
-    for (const { field, op, value } of supported) {
-      query.set(field, { ...query.get(field), [QUERY_OPERATORS[op as keyof typeof QUERY_OPERATORS]]: value });
-    }
-    return [{ query: Object.fromEntries(query) }, [...query.values()].flatMap(Object.keys).length];
-  }
-  // `in` is left out because it is not part of Basic CQL2.
-  const args = supported
-    .filter(({ op }) => op !== "in")
-    .map(({ field, op, value }) => ({ op: op === "!=" ? "<>" : op, args: [{ property: field }, value] }));
-  if (args.length === 0 || !conforms(/item-search#filter/) || !conforms(/cql2-json/)) return [{}, 0];
-  return [{ "filter-lang": "cql2-json", filter: args.length > 1 ? { op: "and", args } : args[0] }, args.length];
-}
-
 /** The requests that answer a search, and how much of the work the server does. */
 interface StacSearchPlan {
-  readonly requests: readonly LinkRequest[];
-  /** Whether the requests express the whole filter. */
-  readonly isFiltered: boolean;
+  /** The batches are sent in turn. Each has one request, or one for each half of a box across the antimeridian. */
+  readonly batches: Iterable<LinkRequest[]> | AsyncIterable<LinkRequest[]>;
+  /** Whether the server's count for the first request is that of the whole search. */
+  readonly isCounted: boolean;
   /** Whether the items arrive in the order that was asked for. */
   readonly isSorted: boolean;
 }
@@ -134,98 +85,118 @@ export async function openStacApiDriver(
       findLinks(landing, "search").find(({ method = "GET" }) => String(method).toUpperCase() === wanted)?.href,
   );
 
-  async function fetchCollections(signal?: AbortSignal): Promise<StacDocument[]> {
-    if (onlyCollection !== undefined) return [entry];
+  async function* fetchCollectionPages(signal?: AbortSignal): AsyncGenerator<StacDocument[]> {
+    if (onlyCollection !== undefined) return yield [entry];
     const href =
       findLinks(landing, "data")[0]?.href ?? resolveHref("collections", getUrl ?? postUrl ?? landing.address);
-    const documents: StacDocument[] = [];
-    for await (const { json, address } of fetchPages(links, { href }, { listKey: "collections", signal })) {
-      documents.push(...asList(json.collections).map((collection) => toStacDocument(collection, address)));
-    }
-    return documents;
+    for await (const { json, address } of fetchPages(links, { href }, { listKey: "collections", signal }))
+      yield asList(json.collections).map((collection) => toStacDocument(collection, address));
   }
 
-  async function planSearch(search: ItemSearch): Promise<StacSearchPlan> {
-    const { ids, where, order, signal } = search;
+  /** With no Item Search, each collection's `items` endpoint (OGC API - Features) filters by place and time only. */
+  async function* listItemsRequests(search: ItemSearch): AsyncGenerator<LinkRequest[]> {
+    const wanted = search.collections && new Set(search.collections);
+    for await (const page of fetchCollectionPages(search.signal)) {
+      for (const collection of page) {
+        const href = findItemsLink(collection);
+        if (wanted?.delete(String(collection.json.id)) === false || !href) continue;
+        yield toBboxesAndDatetime(search).map((place) => toGetRequest(href, { ...place, limit: ITEMS_PER_PAGE }));
+      }
+      if (wanted?.size === 0) return;
+    }
+  }
+
+  function planSearch(search: ItemSearch): StacSearchPlan {
+    const { ids, where, order } = search;
     const collections =
       onlyCollection === undefined
         ? search.collections
         : [onlyCollection].filter((id) => search.collections?.includes(id) ?? true);
-    if (search.archived || collections?.length === 0) return { requests: [], isFiltered: true, isSorted: true };
-    // With no Item Search, each collection's `items` endpoint (OGC API - Features) filters by place and time only.
+    if (search.archived || collections?.length === 0) return { batches: [], isCounted: false, isSorted: true };
+    const places = toBboxesAndDatetime(search);
     if (!getUrl && !postUrl) {
-      const wanted = (await fetchCollections(signal)).filter(
-        ({ json }) => collections?.includes(String(json.id)) ?? true,
-      );
-      const requests = wanted
-        .flatMap((collection) => findItemsLink(collection) ?? [])
-        .map((href) => toGetRequest(href, { ...toBboxAndDatetime(search), limit: ITEMS_PER_PAGE }));
-      return { requests, isFiltered: !ids && where.length === 0, isSorted: order.length === 0 };
+      const isCounted = !ids && where.length === 0 && collections?.length === 1 && places.length === 1;
+      return { batches: listItemsRequests(search), isCounted, isSorted: order.length === 0 };
     }
     const [conditions, pushedCount] = pushDownConditions(where, conforms);
-    const batches = ids
+    const idLists = ids
       ? Array.from({ length: Math.ceil(ids.length / IDS_PER_REQUEST) }, (_, index) =>
           ids.slice(index * IDS_PER_REQUEST, (index + 1) * IDS_PER_REQUEST),
         )
       : [undefined];
-    const isSorted = order.length === 0 || (batches.length === 1 && conforms(/item-search#sort/));
-    const keys = order.some(({ field }) => field === "id") ? order : [...order, { field: "id", descending: false }];
-    const sortby = keys.map(({ field, descending }) => ({
-      field: isTopLevelField(field) ? field : `properties.${field}`,
-      direction: descending ? "desc" : "asc",
-    }));
+    const isSorted = order.length === 0 || (idLists.length === 1 && conforms(/item-search#sort/));
     const isFiltered = pushedCount === where.length;
-    const requests = batches.map((batch) => {
-      const body = {
-        ...toBboxAndDatetime(search),
-        ...conditions,
-        collections,
-        ids: batch,
-        sortby: isSorted && order.length > 0 ? sortby : undefined,
-        limit: isFiltered && isSorted ? Math.min(ITEMS_PER_PAGE, search.limit) : ITEMS_PER_PAGE,
-      };
-      // GET is preferred because it needs no CORS preflight. But only a POST's body is sure to carry JSON, or a name
-      // that has a comma in it.
-      const needsBody = pushedCount > 0 || [batch, collections].flat().some((name) => name?.includes(","));
-      return postUrl && (needsBody || !getUrl) ? { href: postUrl, body } : toGetRequest(getUrl as string, body);
-    });
-    return { requests, isFiltered, isSorted };
+    const batches = idLists.map((idList) =>
+      places.map((place) => {
+        const body = {
+          ...place,
+          ...conditions,
+          collections,
+          ids: idList,
+          sortby: isSorted && order.length > 0 ? toSortBy(order) : undefined,
+          limit: isFiltered && isSorted ? Math.min(ITEMS_PER_PAGE, search.limit) : ITEMS_PER_PAGE,
+        };
+        // GET is preferred because it needs no CORS preflight. But only a POST's body is sure to carry JSON, or a name
+        // that has a comma in it.
+        const needsBody = pushedCount > 0 || [idList, collections].flat().some((name) => name?.includes(","));
+        return postUrl && (needsBody || !getUrl) ? { href: postUrl, body } : toGetRequest(getUrl as string, body);
+      }),
+    );
+    return { batches, isCounted: isFiltered && batches.flat().length === 1, isSorted };
   }
 
-  const parsePageItems = ({ json, address }: StacDocument): Item[] =>
-    asList(json.features).map((feature) =>
-      applyItemAssets(parseListedItem(feature, address, onlyCollection), entry.json),
-    );
+  /** Yields each page of a request's results, with its items. */
+  async function* fetchResults(request: LinkRequest, { collections, signal }: ItemSearch) {
+    try {
+      for await (const { json, address } of fetchPages(links, request, { listKey: "features", signal })) {
+        const items = asList(json.features).map((feature) => parseListedItem(feature, address, onlyCollection));
+        yield { json, items: onlyCollection ? items.map((item) => applyItemAssets(item, entry.json)) : items };
+      }
+    } catch (error) {
+      if (collections || onlyCollection || !asksForCollection(error)) throw error;
+      const firstPage = await fetchCollectionPages(signal)
+        .next()
+        .catch(() => signal?.throwIfAborted());
+      throw new CollectionRequiredError(error, firstPage?.value ?? []);
+    }
+  }
 
-  async function* fetchCandidates(requests: readonly LinkRequest[], signal?: AbortSignal): AsyncGenerator<Item> {
-    for (const request of requests)
-      for await (const page of fetchPages(links, request, { listKey: "features", signal })) yield* parsePageItems(page);
+  async function* fetchCandidates({ batches }: StacSearchPlan, search: ItemSearch): AsyncGenerator<Item> {
+    async function* fetchItems(request: LinkRequest): AsyncGenerator<Item> {
+      for await (const { items } of fetchResults(request, search)) yield* items;
+    }
+    for await (const requests of batches)
+      yield* mergeSortedItems(requests.map(fetchItems), search.order.length > 0 ? search.order : LATEST_FIRST);
   }
 
   return {
     name: "A STAC API",
-    collections: async (signal): Promise<Collection[]> => (await fetchCollections(signal)).map(parseCollection),
+    async *collectionPages(signal) {
+      for await (const page of fetchCollectionPages(signal)) yield page.map(parseCollection);
+    },
     async *search(search) {
-      const { requests, isSorted } = await planSearch(search);
+      const plan = planSearch(search);
       yield* filterItems(
-        dropRepeatedItems(fetchCandidates(requests, search.signal)),
-        isSorted ? { ...search, order: [] } : search,
+        dropRepeatedItems(fetchCandidates(plan, search)),
+        plan.isSorted ? { ...search, order: [] } : search,
       );
     },
     async count(filter) {
-      const { requests, isFiltered } = await planSearch({ ...filter, order: [], limit: Infinity });
+      const search = { ...filter, order: [], limit: Infinity };
+      const { batches, isCounted } = planSearch(search);
       const seen = new Set<string>();
-      for (const request of requests) {
-        let isTrusted = isFiltered && requests.length === 1;
-        for await (const page of fetchPages(links, request, { listKey: "features", signal: filter.signal })) {
-          const items = parsePageItems(page);
-          const matching = items.filter((item) => matchesFilter(item, filter));
-          for (const { collection, id } of matching) seen.add(JSON.stringify([collection, id]));
-          // The server's own count saves reading every page. It is not used once the server has sent an item that does
-          // not match. Older servers give the count in the Context extension.
-          isTrusted &&= matching.length === items.length;
-          const serverCount = asNumber(page.json.numberMatched ?? asObject(page.json.context).matched);
-          if (isTrusted && serverCount !== undefined && serverCount > ITEMS_PER_PAGE) return serverCount;
+      let isTrusted = isCounted;
+      for await (const requests of batches) {
+        for (const request of requests) {
+          for await (const { json, items } of fetchResults(request, search)) {
+            const matching = items.filter((item) => matchesFilter(item, filter));
+            for (const { collection, id } of matching) seen.add(JSON.stringify([collection, id]));
+            // The server's own count saves reading every page. It is not used once the server has sent an item that
+            // does not match. Older servers give the count in the Context extension.
+            isTrusted &&= matching.length === items.length;
+            const serverCount = asNumber(json.numberMatched ?? asObject(json.context).matched);
+            if (isTrusted && serverCount !== undefined && serverCount > ITEMS_PER_PAGE) return serverCount;
+          }
         }
       }
       return seen.size;

@@ -1,7 +1,10 @@
 import { RasterLensError } from "../../model/error.js";
 import type { Item } from "../types.js";
 
-/** The first and last millisecond of a stretch of time, counted from 1970 in UTC. Both are included. */
+/**
+ * The first and last instant of a stretch of time, both included. An instant is in milliseconds since 1970 in UTC, and
+ * its fraction holds the microseconds, which a double has room for from 1700 to 2240.
+ */
 export type UtcInterval = readonly [start: number, end: number];
 
 /** Matches an RFC 3339 date and time, the looser spellings that catalogs use, and a bare year, month or day. */
@@ -11,6 +14,11 @@ const DATE_PATTERN =
 /** `Date.UTC` is not used, because it takes the years 0 to 99 for 1900 to 1999. */
 function toUtcMidnight(year: number, month: number, day: number): number {
   return new Date(0).setUTCFullYear(year, month - 1, day);
+}
+
+/** Returns the last microsecond before an instant, or the last millisecond if a double cannot hold that. */
+function findInstantBefore(instant: number): number {
+  return instant - (Math.abs(instant) < 2 ** 43 ? 0.001 : 1);
 }
 
 /**
@@ -25,13 +33,13 @@ export function parseDateInterval(text: unknown): UtcInterval | undefined {
   );
   const start = toUtcMidnight(year, month, day);
   if (new Date(start).getUTCMonth() !== month - 1 || hour > 23 || minute > 59 || second > 60) return undefined;
-  if (!parts[2]) return [start, toUtcMidnight(year + 1, 1, 1) - 1];
-  if (!parts[3]) return [start, toUtcMidnight(year, month + 1, 1) - 1];
-  if (!parts[4]) return [start, toUtcMidnight(year, month, day + 1) - 1];
+  if (!parts[2]) return [start, findInstantBefore(toUtcMidnight(year + 1, 1, 1))];
+  if (!parts[3]) return [start, findInstantBefore(toUtcMidnight(year, month + 1, 1))];
+  if (!parts[4]) return [start, findInstantBefore(toUtcMidnight(year, month, day + 1))];
   const zone = /([+-])(\d\d):?(\d\d)?/.exec(parts[8] ?? "");
   const zoneOffsetMinutes = zone ? Number(`${zone[1]}1`) * (Number(zone[2]) * 60 + Number(zone[3] ?? 0)) : 0;
-  const milliseconds = Number((parts[7] ?? "").padEnd(3, "0").slice(0, 3));
-  const instant = start + ((hour * 60 + minute - zoneOffsetMinutes) * 60 + second) * 1000 + milliseconds;
+  const microseconds = Number((parts[7] ?? "").padEnd(6, "0").slice(0, 6));
+  const instant = start + ((hour * 60 + minute - zoneOffsetMinutes) * 60 + second) * 1000 + microseconds / 1000;
   return [instant, instant];
 }
 
@@ -74,5 +82,10 @@ export function getItemInstant(item: Pick<Item, "properties">): number | undefin
 
 /** Formats milliseconds since 1970 in RFC 3339, in UTC. A fraction of a second that is zero is left out. */
 export function formatInstant(instant: number): string {
-  return new Date(instant).toISOString().replace(".000Z", "Z");
+  const milliseconds = Math.floor(instant);
+  const microseconds = Math.min(999, Math.round((instant - milliseconds) * 1000));
+  const text = new Date(milliseconds).toISOString();
+  return microseconds === 0
+    ? text.replace(".000Z", "Z")
+    : text.replace("Z", `${String(microseconds).padStart(3, "0")}Z`);
 }

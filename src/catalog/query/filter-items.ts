@@ -3,7 +3,7 @@ import type { Condition, FieldValue, Item } from "../types.js";
 import { getItemInstant, getItemInterval, parseDateInterval } from "./dates.js";
 import { footprintIntersectsBbox } from "./geometry.js";
 import type { ItemFilter, ItemSearch, SortKey } from "./parse-query.js";
-import { isFieldValue } from "./parse-query.js";
+import { isFieldValue, normalizeFieldValue } from "./parse-query.js";
 
 /** The properties that STAC's common metadata defines as dates. They are compared as instants, not as text. */
 export const DATE_FIELDS = ["datetime", "start_datetime", "end_datetime", "created", "updated"];
@@ -25,7 +25,7 @@ function getNestedValue(holder: unknown, path: string): unknown {
  */
 export function getItemField(item: Item, field: string): FieldValue | null {
   const value = field === "id" || field === "collection" ? item[field] : getNestedValue(item.properties, field);
-  return isFieldValue(value) ? value : null;
+  return isFieldValue(value) ? normalizeFieldValue(field, value) : null;
 }
 
 /** Compares two values for sorting. Numbers come first, then text, then booleans, then null. */
@@ -83,19 +83,49 @@ function getSortValue(item: Item, field: string): FieldValue | null {
     : getItemField(item, field);
 }
 
+/** An item with its value for each key of a sort order. */
+interface KeyedItem {
+  readonly item: Item;
+  readonly values: readonly (FieldValue | null)[];
+}
+
+function toKeyedItem(item: Item, order: readonly SortKey[]): KeyedItem {
+  return { item, values: order.map(({ field }) => getSortValue(item, field)) };
+}
+
+function compareKeyedItems(a: KeyedItem, b: KeyedItem, order: readonly SortKey[]): number {
+  for (const [at, { descending }] of order.entries()) {
+    const sign = compareFieldValues(a.values[at], b.values[at]);
+    if (sign !== 0) return descending && a.values[at] !== null && b.values[at] !== null ? -sign : sign;
+  }
+  return compareFieldValues(a.item.id, b.item.id);
+}
+
 /**
  * Returns the items in a sort order. Those that lack a field come last in either direction, and ties are sorted by id.
  */
 export function sortItems(items: readonly Item[], order: readonly SortKey[]): Item[] {
-  const keyed = items.map((item) => ({ item, values: order.map(({ field }) => getSortValue(item, field)) }));
-  keyed.sort((a, b) => {
-    for (const [at, { descending }] of order.entries()) {
-      const sign = compareFieldValues(a.values[at], b.values[at]);
-      if (sign !== 0) return descending && a.values[at] !== null && b.values[at] !== null ? -sign : sign;
-    }
-    return compareFieldValues(a.item.id, b.item.id);
-  });
-  return keyed.map(({ item }) => item);
+  return items
+    .map((item) => toKeyedItem(item, order))
+    .sort((a, b) => compareKeyedItems(a, b, order))
+    .map(({ item }) => item);
+}
+
+/** Merges sequences that are each in a sort order into one that is too. It reads one item ahead in each. */
+export async function* mergeSortedItems(
+  sequences: readonly AsyncIterator<Item>[],
+  order: readonly SortKey[],
+): AsyncGenerator<Item> {
+  const readNext = async (sequence: AsyncIterator<Item>) => {
+    const next = await sequence.next();
+    return next.done ? [] : [{ ...toKeyedItem(next.value, order), sequence }];
+  };
+  let heads = (await Promise.all(sequences.map(readNext))).flat();
+  while (heads.length > 0) {
+    const [first, ...others] = heads.sort((a, b) => compareKeyedItems(a, b, order));
+    yield first.item;
+    heads = [...others, ...(await readNext(first.sequence))];
+  }
 }
 
 /**

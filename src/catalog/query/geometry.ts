@@ -1,5 +1,5 @@
 import { RasterLensError } from "../../model/error.js";
-import { asList, asObject } from "../../model/text/json.js";
+import { asList, asNumber, asObject } from "../../model/text/json.js";
 import type { Bbox, Item } from "../types.js";
 
 /** A GeoJSON position, in WGS 84 degrees. */
@@ -59,8 +59,15 @@ export function bboxToRing([west, south, east, north]: Bbox): LonLatPair[] {
   ];
 }
 
+/** Reads a list of numbers, which a catalog that was made from a table may have as text. Anything else gives NaN. */
+function parseCoordinates(value: unknown): number[] {
+  return asList(value).map((coordinate) => asNumber(coordinate) ?? Number.NaN);
+}
+
 function parsePositions(value: unknown): LonLatPair[] {
-  return asList(value).filter((at): at is LonLatPair => Array.isArray(at) && Number.isFinite(at[0] + at[1]));
+  return asList(value)
+    .map(parseCoordinates)
+    .filter((at): at is [number, number] => Number.isFinite(at[0] + at[1]));
 }
 
 function splitGeometry(geometry: unknown): FootprintPart[] {
@@ -98,7 +105,7 @@ function unwrapLongitudes(part: FootprintPart, bbox: Bbox | undefined): Footprin
 /** Returns the parts of an item's geometry, or of its `bbox` if it has no geometry. Longitudes may exceed 180. */
 export function getFootprintParts(item: ItemFootprint): FootprintPart[] {
   const parts = splitGeometry(item.geometry);
-  const box = toBbox2d(item.bbox);
+  const box = toBbox2d(parseCoordinates(item.bbox));
   if (parts.length > 0) return parts.map((part) => unwrapLongitudes(part, box));
   return box ? splitAtAntimeridian(box).map((part) => ({ paths: [bboxToRing(part)], isPolygon: true })) : [];
 }

@@ -32,6 +32,11 @@ export interface ItemSearch extends ItemFilter {
   readonly fields?: readonly string[];
 }
 
+/** The property that holds cloud cover in percent, from STAC's electro-optical extension. */
+export const CLOUD_COVER = "eo:cloud_cover";
+/** Matches a decimal number. PostgreSQL reads the pattern in the same way. */
+export const NUMBER_AS_TEXT = /^ *[+-]?([0-9]{1,30}([.][0-9]{0,60})?|[.][0-9]{1,60})([eE][+-]?[0-9]{1,2})? *$/;
+
 const COMPARISONS = ["=", "!=", "<", "<=", ">", ">="];
 const QUERY_KEYS = [
   "bbox",
@@ -56,6 +61,11 @@ export function isFieldValue(value: unknown): value is FieldValue {
   return typeof value === "string" || typeof value === "boolean" || Number.isFinite(value);
 }
 
+/** Returns a field's value as it is compared. Cloud cover is a number, although some catalogs write it as text. */
+export function normalizeFieldValue(field: string, value: FieldValue): FieldValue {
+  return field === CLOUD_COVER && typeof value === "string" && NUMBER_AS_TEXT.test(value) ? Number(value) : value;
+}
+
 /** Returns `names` if it is a list of non-empty strings. Otherwise it throws an error whose subject is `what`. */
 export function checkNames(what: string, names: unknown): readonly string[] {
   if (Array.isArray(names) && names.every((name) => typeof name === "string" && name !== "")) return names;
@@ -68,7 +78,11 @@ function checkCondition(condition: unknown): Condition {
     (op === "in" && Array.isArray(value) && value.every(isFieldValue)) ||
     (op === "like" && typeof value === "string") ||
     (COMPARISONS.includes(op as string) && isFieldValue(value));
-  if (isValid && typeof field === "string" && field !== "") return { field, op, value } as Condition;
+  if (isValid && typeof field === "string" && field !== "") {
+    const normalize = (operand: unknown) =>
+      op === "like" ? operand : normalizeFieldValue(field, operand as FieldValue);
+    return { field, op, value: Array.isArray(value) ? value.map(normalize) : normalize(value) } as Condition;
+  }
   const advice = `Write { field, op, value }, with one of ${COMPARISONS.join(" ")} like in.`;
   throw badQueryError(`${JSON.stringify(condition)} is not a condition. ${advice}`);
 }

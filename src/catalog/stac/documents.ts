@@ -88,8 +88,12 @@ function resolveAssets(value: unknown, address: string): Record<string, Asset> {
 export function parseItem(value: unknown, address: string, collection?: string): Item {
   const json = asObject(value);
   const id = typeof json.id === "number" ? String(json.id) : asText(json.id);
-  if (id === undefined || json.type !== "Feature")
-    throw corruptError(describeAddress(address), "an item has no id, or is no Feature");
+  if (id === undefined) throw corruptError(describeAddress(address), "an item has no id");
+  if (json.type !== "Feature")
+    throw corruptError(
+      describeAddress(address),
+      `the item ${id} has the type ${JSON.stringify(json.type)}, not "Feature"`,
+    );
   const item: Record<string, unknown> = {
     ...json,
     id,

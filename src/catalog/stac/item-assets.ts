@@ -53,20 +53,25 @@ function applyAssetDefinition(asset: Asset, definition: JsonObject, { properties
   return { ...pickInherited(definition, [...missingNames, "type", "roles"]), ...asset, ...Object.fromEntries(lists) };
 }
 
+/** The items that a driver has completed from their own collection, which therefore need not be fetched for them. */
+const completedItems = new WeakSet<Item>();
+
 /** Returns an item whose assets are completed from its collection's `item_assets`. Any other collection is ignored. */
 export function applyItemAssets(item: Item, collection: JsonObject | undefined): Item {
-  if (collection?.item_assets === undefined || collection.id !== (item.collection ?? collection.id)) return item;
+  if (!collection || collection.id !== (item.collection ?? collection.id)) return item;
   const definitions = asObject(collection.item_assets);
   const assets = Object.entries(item.assets).map(([key, asset]) => [
     key,
     Object.hasOwn(definitions, key) ? applyAssetDefinition(asset, asObject(definitions[key]), item) : asset,
   ]);
-  return { ...item, assets: Object.fromEntries(assets) };
+  const completed = { ...item, assets: Object.fromEntries(assets) };
+  completedItems.add(completed);
+  return completed;
 }
 
 /**
- * Wraps a driver so that each item is completed from the collection that it links to, if that is on the same host as
- * the catalog's `root`.
+ * Wraps a driver so that each item that it has not completed is completed from the collection that the item links to,
+ * if that is on the same host as the catalog's `root`.
  */
 export function withLinkedCollections(driver: CatalogDriver, root: string, read: DocumentReader): CatalogDriver {
   const cached = new Map<string, JsonObject>();
@@ -84,7 +89,8 @@ export function withLinkedCollections(driver: CatalogDriver, root: string, read:
     async *search(search) {
       const needsAssets = search.fields?.includes("assets") ?? true;
       for await (const item of driver.search(search)) {
-        const [link] = needsAssets ? findLinks({ json: item, address: root }, "collection") : [];
+        const [link] =
+          needsAssets && !completedItems.has(item) ? findLinks({ json: item, address: root }, "collection") : [];
         const isOnSameHost = link && isSameHost(link.href, root);
         yield isOnSameHost ? applyItemAssets(item, await readCollection(link.href, search.signal)) : item;
       }

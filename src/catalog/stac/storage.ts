@@ -14,7 +14,15 @@ function findEndpoint(scheme: JsonObject): string | undefined {
   return scheme.type === "custom-s3" && /^https?:\/\/[^{]+$/.test(endpoint ?? "") ? endpoint : undefined;
 }
 
-/** Returns the region and the endpoint that an item gives for one of its assets on S3. */
+/** Returns the account of an asset on Azure, which Planetary Computer gives among the options for xarray. */
+function findAzureAccount(fields: JsonObject): string | undefined {
+  const optionLists = [fields["xarray:storage_options"], asObject(fields["xarray:open_kwargs"]).storage_options];
+  return [...optionLists.map((options) => asObject(options).account_name), fields["msft:storage_account"]]
+    .map(asText)
+    .find((name) => /^[a-z0-9]+$/.test(name ?? ""));
+}
+
+/** Returns what an item says of where one of its assets is: the region and the endpoint on S3, or the Azure account. */
 export function findAssetStorage({ assets, properties }: Item, key: string): BucketOptions {
   const fields: JsonObject = { ...properties, ...assets[key] };
   const schemes = asObject(fields["storage:schemes"]);
@@ -26,17 +34,25 @@ export function findAssetStorage({ assets, properties }: Item, key: string): Buc
   const scheme = fields["storage:refs"] || candidates.length === 1 ? (candidates[0] ?? {}) : {};
   const isOnAws = /^aws$/i.test(asText(fields["storage:platform"]) ?? "AWS");
   const region = asText(scheme.region) ?? (isOnAws ? asText(fields["storage:region"]) : undefined);
-  return { region: /^[\w-]+$/.exec(region ?? "")?.[0], endpoint: findEndpoint(scheme) };
+  return {
+    region: /^[\w-]+$/.exec(region ?? "")?.[0],
+    endpoint: findEndpoint(scheme),
+    account: findAzureAccount(fields),
+  };
 }
 
 /**
- * Adds a catalog's region and endpoint to an `s3://` address, unless it has its own or the user has given an endpoint.
- * They go in the address and not in the options, where an endpoint would be trusted with the user's access keys.
+ * Adds a catalog's region and endpoint to an `s3://` address, unless it has its own or the user has given an endpoint,
+ * and its account to an `abfs://CONTAINER/` one. They go in the address and not in the options, where an endpoint would
+ * be trusted with the user's access keys.
  */
 export function addBucketSettings(address: string, storage: BucketOptions, given: BucketOptions): string {
-  if (!/^s3a?:/i.test(address)) return address;
+  const isOnAzure = /^abfss?:\/\/[^@/]+\//i.test(address);
+  if (!isOnAzure && !/^s3a?:/i.test(address)) return address;
   const own = new URLSearchParams(/\?(.*)/s.exec(address)?.[1]);
-  const settings = { region: storage.region, endpoint: given.endpoint ? undefined : storage.endpoint };
+  const settings = isOnAzure
+    ? { account: storage.account }
+    : { region: storage.region, endpoint: given.endpoint ? undefined : storage.endpoint };
   const added = Object.entries(settings).flatMap(([name, value]) =>
     value && !own.has(name) ? `${name}=${encodeURIComponent(value)}` : [],
   );

@@ -74,7 +74,7 @@ async function findSliceIndex(raster: Raster, source: BandSource, signal?: Abort
     if (given !== undefined) return given;
     if (dim.role === "band") return source.index;
     if (dim.size === 1) return 0;
-    const date = formatInstant(getItemInstant(source.item) ?? 0);
+    const date = formatInstant(Math.floor(getItemInstant(source.item) ?? 0));
     const labels =
       dim.role === "time" && source.item.properties.datetime ? (await raster.labels(axis, signal)).map(String) : [];
     if (labels.includes(date)) return labels.indexOf(date);

@@ -25,7 +25,8 @@ export function groupScenes(items: readonly Item[], grouping: SceneGrouping): Sc
   const groups = new Map<number, SceneGroup>();
   let beforeMidnight = -Infinity;
   for (const item of sortItems(items, [{ field: "datetime", descending: false }])) {
-    const instant = getItemInstant(item) as number;
+    // The labels of a time dimension go down to the millisecond.
+    const instant = Math.floor(getItemInstant(item) as number);
     const day = Math.floor(instant / DAY_MS) * DAY_MS;
     const continuesPass = instant > day && beforeMidnight < day && instant - beforeMidnight < PASS_MS;
     if (day + DAY_MS - instant < PASS_MS) beforeMidnight = instant;

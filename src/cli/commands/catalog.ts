@@ -41,6 +41,8 @@ ${queryFlags.help}
   --count           How many there are
   --extent          The area and the dates that they cover
   --count-by WHAT   How many there are for each year, month or day, or each value of a field
+  --list-collections
+                    The id and the title of every collection, in place of a search
   --archived        Archived items, in place of the others
   --json            A STAC ItemCollection; or the counts or the extent as JSON
 ${removeFlagHelp(sourceFlags.help, "crs")}
@@ -57,6 +59,7 @@ ${indexSearchFlags.help}`,
     count: { type: "boolean" },
     extent: { type: "boolean" },
     "count-by": { type: "string" },
+    "list-collections": { type: "boolean" },
     archived: { type: "boolean" },
     json: { type: "boolean" },
   },

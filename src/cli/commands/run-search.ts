@@ -2,11 +2,10 @@ import { once } from "node:events";
 import { selectFields } from "../../catalog/catalog.js";
 import { formatInstant, getItemInstant } from "../../catalog/query/dates.js";
 import { getItemField } from "../../catalog/query/filter-items.js";
-import { parseItemSearch } from "../../catalog/query/parse-query.js";
-import { CLOUD_COVER } from "../../catalog/search-text.js";
+import { CLOUD_COVER, parseItemSearch } from "../../catalog/query/parse-query.js";
 import type { Catalog, Item, Period, Query, SearchQuery } from "../../catalog/types.js";
 import { isDriveIndex } from "../../drives/db/open-database.js";
-import { asNumber } from "../../model/text/json.js";
+import { asNumber, asText } from "../../model/text/json.js";
 import { type Flags, toPrintableLine, UsageError } from "../command.js";
 import { describeIndexedFile, listDrivesToPlugIn, reportDuplicates } from "../drive-reports.js";
 import { parseFlags, parseQueryFlags, withCatalog } from "../flags/catalog-query.js";
@@ -57,6 +56,12 @@ async function reportExtent(catalog: Catalog, query: Query, { json }: Flags): Pr
     : `bbox      ${extent.bbox?.join() ?? "none"}\ndatetime  ${extent.interval?.join("/") ?? "none"}`;
 }
 
+async function reportCollections(catalog: Catalog, { json }: Flags): Promise<string> {
+  const collections = await catalog.collections();
+  const lines = collections.map(({ id, title }) => toPrintableLine(`${id}  ${asText(title) ?? ""}`.trimEnd()));
+  return json ? JSON.stringify({ collections }) : lines.join("\n");
+}
+
 /**
  * Advises quotes around a number in `--where`. Catalogs often store years, paths and rows as text, which a number never
  * equals.
@@ -96,7 +101,9 @@ async function printItems(catalog: Catalog, query: SearchQuery, { json }: Flags,
 
 /** Runs `rasterlens search`. */
 export async function runSearch(address: string, flags: Flags): Promise<void> {
-  const reports = ["count", "count-by", "extent", "duplicates"].filter((name) => flags[name] !== undefined);
+  const reports = ["count", "count-by", "extent", "duplicates", "list-collections"].filter(
+    (name) => flags[name] !== undefined,
+  );
   if (reports.length > 1) throw new UsageError(`Give only one of --${reports.join(" and --")}.`);
   const listOptions = parseFlags(flags, ({ sort, limit, fields }): SearchQuery => {
     if (limit !== undefined && !/^\d+$/.test(limit))
@@ -114,6 +121,7 @@ export async function runSearch(address: string, flags: Flags): Promise<void> {
   if (report !== undefined) return console.log(report);
   await withCatalog(address, flags, async ({ catalog }) => {
     if (reports.length === 0) return printItems(catalog, { ...query, ...listOptions }, flags, isDriveIndex(address));
+    if (flags["list-collections"]) return console.log(await reportCollections(catalog, flags));
     console.log(await (flags.extent ? reportExtent : reportCounts)(catalog, query, flags));
   });
 }

@@ -13,6 +13,12 @@ const DEVICE_NOTE = "index:device_note";
 /** The columns of the `items` table whose values are computed from an item. */
 export const ITEM_COLUMNS = sql`id, collection, area, during, instant, dates, properties, rest`;
 
+/** Returns a date as the `dates` column holds it, in whole milliseconds since 1970, or undefined if it is no date. */
+export function toIndexedDate(value: unknown): number | undefined {
+  const interval = parseDateInterval(value);
+  return interval && Math.floor(interval[0]);
+}
+
 /**
  * Returns a query that has a row of `ITEM_COLUMNS` for each item. PostgreSQL's `box` cannot wrap, so the east of an
  * `area` that crosses the antimeridian is above 180.
@@ -31,7 +37,7 @@ export function toRowsQuery(items: readonly Item[]): Sql {
       first: interval && Math.min(...interval),
       last: interval && Math.max(...interval),
       instant: getItemInstant(item),
-      dates: Object.fromEntries(DATE_FIELDS.map((field) => [field, parseDateInterval(properties[field])?.[0]])),
+      dates: Object.fromEntries(DATE_FIELDS.map((field) => [field, toIndexedDate(properties[field])])),
       properties,
       rest,
     };

@@ -51,9 +51,12 @@ export function toJsonText(value: unknown): Sql {
 /** Binds a value as jsonb. */
 export const toJsonb = (value: unknown): Sql => sql`${toJsonText(value)}::jsonb`;
 
-/** Converts milliseconds since 1970, which may be infinite, to a timestamptz. */
+/**
+ * Converts milliseconds since 1970, which may be infinite, to a timestamptz. Microseconds are dropped, because the
+ * rows of existing indexes have none, and a search for an item's exact date must find it.
+ */
 export const toTimestamp = (ms: number | Sql): Sql =>
-  sql`to_timestamp(${ms instanceof Sql ? ms : sql`${String(ms)}::text::float8`} / 1000)`;
+  sql`to_timestamp(floor(${ms instanceof Sql ? ms : sql`${String(ms)}::text::float8`}) / 1000)`;
 
 /** Converts a timestamptz to milliseconds since 1970. */
 export const toEpochMs = (time: Sql): Sql => sql`round(extract(epoch from ${time}) * 1000)::float8`;

@@ -89,7 +89,7 @@ export function createFileItem(device: string, entry: DriveEntry, content: Scann
     path,
     modified,
   });
-  const [start, end] = interval.map(formatInstant);
+  const [start, end] = interval.map(Math.floor).map(formatInstant);
   const band = metadata && metadata.bands.length <= 1 ? findBandInPath(path) : undefined;
   return {
     type: "Feature",

@@ -1,10 +1,10 @@
 // Compiles filters to SQL. They must match the same items as catalog/query/filter-items.ts does in memory.
 
-import { parseDateInterval } from "../../catalog/query/dates.js";
 import { DATE_FIELDS } from "../../catalog/query/filter-items.js";
 import { splitAtAntimeridian } from "../../catalog/query/geometry.js";
-import type { ItemFilter } from "../../catalog/query/parse-query.js";
+import { CLOUD_COVER, type ItemFilter, NUMBER_AS_TEXT } from "../../catalog/query/parse-query.js";
 import type { Bbox, Condition, FieldValue } from "../../catalog/types.js";
+import { toIndexedDate } from "../db/rows.js";
 import { joinWithAnd, joinWithCommas, joinWithOr, type Sql, sql, toJsonb, toTimestamp } from "../db/sql.js";
 
 /** The fields that have an indexed text column of their own. */
@@ -37,7 +37,11 @@ export function selectField(field: string): Sql {
   const candidates = listKeyPaths(field).map((keys) =>
     keys.reduce((from, key) => sql`${from} -> ${key}::text`, sql`properties`),
   );
-  return sql`coalesce(${joinWithCommas(candidates)})`;
+  const value = sql`coalesce(${joinWithCommas(candidates)})`;
+  if (field !== CLOUD_COVER) return value;
+  // Cloud cover is a number, although some catalogs write it as text.
+  const text = sql`(${value} #>> '{}')`;
+  return sql`(case when ${text} ~ ${NUMBER_AS_TEXT.source}::text then to_jsonb(${text}::float8) else ${value} end)`;
 }
 
 /** Converts a jsonb scalar to text that sorts by its bytes, whatever the database's locale. */
@@ -61,12 +65,11 @@ function compilePropertyCondition({ field, op, value }: Condition): Sql {
     return sql`jsonb_typeof(${fieldValue}) = 'string' and ${jsonbToText(fieldValue)} like ${fixTrailingBackslash(value)}::text`;
   const isDate = DATE_FIELDS.includes(field);
   const comparableValue = isDate ? sql`coalesce(dates -> ${field}::text, ${fieldValue})` : fieldValue;
-  const toComparable = (operand: FieldValue): FieldValue =>
-    isDate ? (parseDateInterval(operand)?.[0] ?? operand) : operand;
+  const toComparable = (operand: FieldValue): FieldValue => (isDate ? (toIndexedDate(operand) ?? operand) : operand);
   if (op === "=" || op === "in") {
     const values = [value].flat().map(toComparable);
     const isAmong = sql`${comparableValue} = any(${toJsonbArray(values)})`;
-    if (isDate) return isAmong;
+    if (isDate || field === CLOUD_COVER) return isAmong;
     // The test for containment is redundant, but it is the only one that can use the GIN index on the properties.
     const containedObjects = listKeyPaths(field).flatMap((keys) =>
       values.map((operand) => keys.reduceRight<unknown>((inner, key) => ({ [key]: inner }), operand)),

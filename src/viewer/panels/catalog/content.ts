@@ -7,6 +7,7 @@ import type { Session } from "../../session/session.js";
 import { type MapShape, showShapes } from "../../session/shape-overlay.js";
 import { clearKeys, type ViewState } from "../../state/view-state.js";
 import ownStyles from "./catalog.css?inline";
+import { CollectionList } from "./collection-list.js";
 import { renderFilters } from "./filters.js";
 
 /** The style sheets that the panel needs. */
@@ -17,6 +18,7 @@ const MARKED_COLOR = "#e8590c";
 
 interface CatalogPanelState {
   readonly url: string | undefined;
+  readonly collectionList: CollectionList;
   /** The last results, which stay listed while the next are loading. */
   listing?: SearchListing;
   /** The result under the pointer or the keyboard's focus. */
@@ -29,7 +31,7 @@ const shapes = new WeakMap<SceneSummary, { plain: MapShape; marked: MapShape }>(
 function getState(session: Session): CatalogPanelState {
   const { url } = session.view;
   const known = states.get(session);
-  const state = known && known.url === url ? known : { url };
+  const state = known && known.url === url ? known : { url, collectionList: new CollectionList() };
   states.set(session, state);
   state.listing = session.layers.base.loader.listing ?? state.listing;
   return state;
@@ -95,9 +97,10 @@ function renderResult(session: Session, result: SceneSummary): TemplateResult {
   </li>`;
 }
 
-function summarizeListing(session: Session, { results, isComplete }: SearchListing): string {
+function summarizeListing(session: Session, { results, isComplete, needsCollection }: SearchListing): string {
   const { listing, error } = session.layers.base.loader;
   if (!listing) return error ? "The search failed." : "Searching…";
+  if (needsCollection) return "Choose a collection. This catalog cannot search them all at once.";
   if (results.length === 0) return "No scenes match. Widen the search.";
   if (!isComplete)
     return `Over ${results.length} scenes match, and only so many are listed. Narrow the search to see the rest.`;
@@ -107,7 +110,8 @@ function summarizeListing(session: Session, { results, isComplete }: SearchListi
 /** Returns the search's filters and its list of scenes, and draws their footprints on the map. */
 export function render(session: Session): TemplateResult {
   const { view, layers } = session;
-  const { listing = { results: [], isComplete: true, collections: [] } } = getState(session);
+  const { listing = { results: [], isComplete: true }, collectionList } = getState(session);
+  collectionList.update(session);
   drawFootprints(session);
   if (layers.base.loader.isOpen && !layers.base.loader.listing) {
     return html`<p>This source is not a catalog. Open the address of a STAC catalog, a STAC API or a stac-geoparquet file.</p>`;
@@ -117,7 +121,7 @@ export function render(session: Session): TemplateResult {
   const viewAll = (): void =>
     showVariable(session, "stack", isStacked || view.var?.startsWith("scenes/") ? { map: undefined } : {});
   return html`
-    ${renderFilters(session, listing)}
+    ${renderFilters(session, listing, collectionList)}
     <div class="choices"><button type="button" aria-pressed=${isStacked} ?disabled=${!canStack} @click=${viewAll}>View the search as one variable</button></div>
     <p class="quiet" role="status">${summarizeListing(session, listing)}</p>
     <ul class="results" aria-label="Scenes">${listing.results.map((result) => renderResult(session, result))}</ul>

@@ -8,6 +8,7 @@ import { probePosition } from "../../input/probe-position.js";
 import type { Session } from "../../session/session.js";
 import { clearKeys, prefixKeys, type ViewState } from "../../state/view-state.js";
 import { renderLabelled, renderSelect, type SelectOption } from "../../ui/controls.js";
+import type { CollectionList } from "./collection-list.js";
 
 const VIEW_STEPS = 8;
 const SCALINGS: SelectOption[] = [
@@ -55,8 +56,26 @@ function toDateFieldValue(end: string | undefined, isLast: boolean): string {
   return new Date(date).toISOString().slice(0, 10);
 }
 
+function renderCollectionChoice(session: Session, needsCollection: boolean, list: CollectionList): TemplateResult {
+  const { collections, isComplete, error } = list;
+  const chosen = session.view["catalog.collections"];
+  const choices: SelectOption[] = [["", needsCollection ? "Choose…" : "All"], ...collections];
+  const pick = (id: string): void =>
+    search(session, { collections: id || undefined }, clearKeys(["var", "bands", "range", "cmap"]));
+  const isOffered = collections.length > 1 || needsCollection;
+  return html`
+    ${isOffered ? html`<label class="field"><span class="quiet">Collection</span>${renderSelect("Collection", choices, chosen ?? "", pick, chosen)}</label>` : nothing}
+    ${isOffered && !isComplete && !error ? html`<p class="quiet">Listing the collections…</p>` : nothing}
+    ${error ? html`<p class="quiet">The collections could not all be listed. ${error}</p>` : nothing}
+  `;
+}
+
 /** Returns the controls that narrow a search. Each sets a `catalog.*` key. */
-export function renderFilters(session: Session, { collections }: SearchListing): TemplateResult {
+export function renderFilters(
+  session: Session,
+  { needsCollection = false }: SearchListing,
+  collectionList: CollectionList,
+): TemplateResult {
   const getFilter = (name: string): string | undefined => session.view[`catalog.${name}`];
   const ends = getFilter("datetime")?.split("/") ?? [];
   const [first, last] = [toDateFieldValue(ends[0], false), toDateFieldValue(ends.at(-1), true)];
@@ -75,9 +94,6 @@ export function renderFilters(session: Session, { collections }: SearchListing):
     const bbox = (await findBboxInView(session))?.map((degrees) => Number(degrees.toFixed(5))).join();
     search(session, { bbox }, { map: session.pinView().map });
   };
-  const choices: SelectOption[] = [["", "All"], ...collections];
-  const pickCollection = (id: string): void =>
-    search(session, { collections: id || undefined }, clearKeys(["var", "bands", "range", "cmap"]));
   const pickScaling = (use: string): void =>
     search(session, { scaling: use === "on" ? undefined : use }, { range: undefined });
   const isScaled =
@@ -85,7 +101,7 @@ export function renderFilters(session: Session, { collections }: SearchListing):
     session.layers.base.info?.notices.some((notice) => notice.startsWith("Values are scaled"));
   const unlisted = ["ids", "where", "assets"].filter(getFilter);
   return html`
-    ${collections.length > 1 ? html`<label class="field"><span class="quiet">Collection</span>${renderSelect("Collection", choices, getFilter("collections") ?? "", pickCollection, getFilter("collections"))}</label>` : nothing}
+    ${renderCollectionChoice(session, needsCollection, collectionList)}
     <form class="filters" @submit=${onSubmit} @input=${onInput}>
       <label><span class="quiet">From</span><input type="date" max="9999-12-31" .value=${first} /></label>
       <label><span class="quiet">To</span><input type="date" max="9999-12-31" .value=${last} /></label>
