@@ -1,7 +1,8 @@
 // Reads the whole corpus through the built library, in Node and in a browser's worker. Prints each score, and fails
 // if any case misses.
 import { spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
+import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 
 const corpus = process.env.CORPUS ?? "../shared/corpus";
@@ -10,11 +11,12 @@ if (!process.env.CORPUS && !existsSync(corpus)) {
   process.exit(0);
 }
 
-const folders = ["made", "multidim", "public"].map((name) => join(corpus, name));
+const FOLDERS = ["made", "multidim", "public", "archives", "containers", "icechunk", "pcodec"];
 
-function passesEveryCase([place, module]) {
+function passesEveryCase(place, module, folders) {
   const { stdout } = spawnSync(process.execPath, [join(corpus, "check.mjs"), module, ...folders], {
     encoding: "utf8",
+    env: { ...process.env, CORPUS: corpus },
     stdio: ["ignore", "pipe", "inherit"],
   });
   const [, passed = 0, failed = 0] = (/^(\d+) passed, (\d+) failed$/m.exec(stdout) ?? []).map(Number);
@@ -23,5 +25,20 @@ function passesEveryCase([place, module]) {
   return passed > 0 && failed === 0;
 }
 
-const places = { Node: "dist/lib/index.js", "a Chromium worker": ".ci/library-in-worker.mjs" };
-process.exit(Object.entries(places).map(passesEveryCase).every(Boolean) ? 0 : 1);
+/** The corpus gives the answer for its virtual chunks apart from its cases, so this makes it a case of its own. */
+function passesVirtualCase() {
+  const folder = mkdtempSync(join(tmpdir(), "rasterlens-corpus-"));
+  cpSync(join(corpus, "icechunk/virtual-v2"), join(folder, "virtual-v2"), { recursive: true });
+  writeFileSync(join(folder, "expected.json"), `[${readFileSync(join(corpus, "icechunk/virtual.json"))}]`);
+  const hasPassed = passesEveryCase("Node, for virtual chunks", ".ci/library-with-archive.mjs", [folder]);
+  rmSync(folder, { recursive: true });
+  return hasPassed;
+}
+
+const folders = FOLDERS.map((name) => join(corpus, name));
+const results = [
+  passesEveryCase("Node", "dist/lib/index.js", folders),
+  passesEveryCase("a Chromium worker", ".ci/library-in-worker.mjs", folders),
+  passesVirtualCase(),
+];
+process.exit(results.every(Boolean) ? 0 : 1);
