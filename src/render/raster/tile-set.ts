@@ -4,7 +4,7 @@ import { getTileKey, type Rectangle, type Tile } from "../../worker/tiles/tile.j
 import type { TileValues } from "../../worker/tiles/tile-values.js";
 import { getTileRectangle, intersectRectangles } from "../viewport/tiling.js";
 
-/** Loaded tiles are cached up to this size, so that going back in time or space needs no reading. */
+/** The layers of a map cache tiles up to this size between them, so that going back in time or space needs no reading. */
 const TILE_CACHE_BYTES = 128 * 2 ** 20;
 /**
  * Until a slice has all its tiles, `onChange` is called at most this often. Where WebGL runs in software, drawing each
@@ -38,6 +38,8 @@ interface TileRequestState {
   error?: RasterLensError;
 }
 
+const cachesByMap = new WeakMap<object, LruMap<string, LoadedTile>>();
+
 function getRequestKey(slice: Pick<TileSource, "key">, tile: Tile): string {
   return `${slice.key} ${getTileKey(tile)}`;
 }
@@ -47,7 +49,7 @@ function getRequestKey(slice: Pick<TileSource, "key">, tile: Tile): string {
  * drawing asks by slice, so a late reply for another slice can never reach the screen.
  */
 export class TileSet {
-  readonly #cache = new LruMap<string, LoadedTile>(TILE_CACHE_BYTES);
+  readonly #cache: LruMap<string, LoadedTile>;
   readonly #onChange: () => void;
   #requests = new Map<string, TileRequestState>();
   #visibleTiles: readonly Tile[] = [];
@@ -58,9 +60,12 @@ export class TileSet {
 
   /**
    * `onChange` is called when any slice has all its tiles, and when the current slice has more of them or has failed.
+   * The sets that are given the same `map` share one cache.
    */
-  constructor(onChange: () => void) {
+  constructor(onChange: () => void, map: object = {}) {
     this.#onChange = onChange;
+    this.#cache = cachesByMap.get(map) ?? new LruMap(TILE_CACHE_BYTES);
+    cachesByMap.set(map, this.#cache);
   }
 
   /**
@@ -84,8 +89,9 @@ export class TileSet {
 
   /** Returns whether every tile in view of a slice has loaded. */
   isComplete(sliceKey: string): boolean {
-    const tiles = this.#visibleTiles;
-    return tiles.length > 0 && tiles.every((tile) => this.#cache.has(getRequestKey({ key: sliceKey }, tile)));
+    const keys = this.#visibleTiles.map((tile) => getRequestKey({ key: sliceKey }, tile));
+    // On a dense screen or with many layers, the tiles in view may be more than the cache holds.
+    return keys.length > 0 && keys.every((key) => this.#requests.get(key)?.loaded || this.#cache.has(key));
   }
 
   /** Lets the tiles that failed load again at the next `request`. */
