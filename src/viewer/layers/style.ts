@@ -10,6 +10,7 @@ import type { ValueRange } from "../../render/raster/stretch.js";
 import type { VariableInfo } from "../../worker/tiles/variable-info.js";
 import { KEYS } from "../state/keys.js";
 import { describeInvalidKey, readKey, type ViewState } from "../state/view-state.js";
+import { type DisplayUnit, keepUnit } from "../style/display-unit.js";
 
 const MAX_TABLE_ENTRIES = 2 ** 16;
 /** The RGBA colour of a value that is in none of a variable's classes. */
@@ -24,6 +25,8 @@ export interface LayerStyle {
   readonly ranges: readonly ValueRange[] | undefined;
   /** The factor on heights for the hillshade, or undefined for no hillshade. */
   readonly exaggeration: number | undefined;
+  /** The unit in which the legend, the cursor and the charts show values. */
+  readonly unit: DisplayUnit;
 }
 
 const classTables = new WeakMap<object, Map<Uint8Array, Uint8Array>>();
@@ -116,6 +119,7 @@ export function resolveStyle(
     colorMap: filePalette ? undefined : colorMap,
     ranges,
     exaggeration,
+    unit: keepUnit(info.units),
     coloring: {
       mode: isRgb ? "rgb" : palette ? "palette" : isCategorical(colorMap) ? "cycle" : "scale",
       table,

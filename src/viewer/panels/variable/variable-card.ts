@@ -9,6 +9,7 @@ import { renderLabelled, renderSelect, renderSlider } from "../../ui/controls.js
 import { formatLabel } from "../../ui/format.js";
 import { renderCrsForm } from "./crs-form.js";
 import { renderFoldedLegend } from "./legends.js";
+import { renderNodataForm } from "./nodata-form.js";
 import { renderStyleControls } from "./style-controls.js";
 
 /** In an element lower than this, the card starts folded, as it does in a narrow one. */
@@ -56,6 +57,7 @@ export function renderLayerControls(layer: MapLayer, hasTidx: boolean): Template
     ${info ? html`<p class="quiet">${summarizeVariable(info)}</p>` : nothing}
     ${formatVersion(layer).map((label) => html`<p class="quiet">Snapshot: ${label}</p>`)}
     ${info?.needsCrs || view.crs ? renderCrsForm(layer) : nothing}
+    ${view.nodata === undefined ? nothing : renderNodataForm(layer)}
     ${options.length > (info ? 1 : 0) ? renderLabelled("Variable", variables) : nothing}
     ${info ? renderDimensionControls(layer, info, hasTidx) : nothing}
     ${scene ? renderStyleControls(layer, scene) : nothing}
