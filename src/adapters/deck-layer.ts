@@ -29,12 +29,21 @@ export interface RasterLensLayerProps {
   readonly bands?: readonly (string | number)[];
   /** A further physical value to leave out, as if it were the nodata value. */
   readonly nodata?: number;
-  /** The name of a colour map, such as `viridis`. Add `_r` to reverse it. */
+  /**
+   * The name of a colour map, such as `viridis`, with `_r` to reverse it, or a list of colours, such as `000000,ff0000`.
+   * With neither this nor `range`, it is chosen from the data.
+   */
   readonly cmap?: string;
   /** `[min, max]` in physical values, or three such pairs in a row. By default it comes from the data in view. */
   readonly range?: readonly number[];
   /** Whether colours follow the values or their logarithms. By default it is `linear`. */
   readonly scale?: "linear" | "log";
+  /** The exponent of the stretch. Below 1, more of the colours go to the low values. By default it is 1. */
+  readonly gamma?: number;
+  /** Gives each class of values one colour. It is a number of equal classes, or the breaks in physical values. */
+  readonly steps?: number | readonly number[];
+  /** Whether to interpolate between cells. */
+  readonly smooth?: boolean | "on" | "off";
   /** Adds a hillshade, with heights multiplied by this number. */
   readonly shade?: number;
   /** The coordinate system, for data whose own is missing or unknown. */
@@ -52,6 +61,11 @@ export interface RasterLensLayerProps {
   readonly onReady?: (loaded: { bounds: [number, number, number, number]; notices: readonly string[] }) => void;
 }
 
+function printProp(value: unknown): string | undefined {
+  if (typeof value === "boolean") return value ? "on" : "off";
+  return value?.toString();
+}
+
 /** Returns the view that a layer's props describe. The key table says which prop sets which key. */
 function toViewState(props: RasterLensLayerProps): ViewState {
   const entries = KEY_ROWS.flatMap(({ name, prop, pattern }): [string, unknown][] => {
@@ -60,7 +74,7 @@ function toViewState(props: RasterLensLayerProps): ViewState {
     // The prop of a family, such as `selection` for `sel.*`, is an object with a member for each key.
     return Object.entries(value ?? {}).map(([member, text]) => [name.slice(0, -1) + member, text]);
   });
-  return expandSourceFragment(createView(entries.map(([key, value]) => [key, value?.toString()])));
+  return expandSourceFragment(createView(entries.map(([key, value]) => [key, printProp(value)])));
 }
 
 /** A tilted view may reach the horizon, so ground further than this many screens from its centre is left out. */
