@@ -88,7 +88,7 @@ async function createListingSource(
       ...(isOneCube ? [STACK_VARIABLE_NAME, FOOTPRINTS_VARIABLE] : [FOOTPRINTS_VARIABLE, STACK_VARIABLE_NAME]),
       ...new Set(scenes.map(toSceneVariableName)),
     ],
-    notices,
+    notices: needsCollection ? [...notices, "Choose one of this catalog's collections in the Catalog panel."] : notices,
     listing: { results: items.map(summarizeScene), isComplete, needsCollection },
     readMoreCollections: createCollectionReader(listCollectionPages()),
     async openRaster(name = STACK_VARIABLE_NAME, signal) {
