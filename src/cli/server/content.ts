@@ -4,6 +4,7 @@ import type { Database } from "../../drives/db/database.js";
 import { isDriveIndex, openDatabase } from "../../drives/db/open-database.js";
 import { isStoreFolder } from "../../drives/file-types.js";
 import { findRasterFormatByPath } from "../../formats/media-types.js";
+import { isPlacedPicture } from "../../formats/sidecars/names.js";
 import { API_PATH } from "./drive-index.js";
 import { isServableName } from "./files.js";
 
@@ -32,9 +33,14 @@ async function findRasters(root: string): Promise<string[]> {
   const folders: string[][] = [[]];
   for (const parts of folders) {
     const entries = await readdir(join(root, ...parts), { withFileTypes: true }).catch(() => []);
+    const names = new Set(entries.map(({ name }) => name));
     for (const entry of entries.filter(({ name }) => isServableName(name) && name !== "node_modules")) {
       const path = [...parts, entry.name];
-      if (entry.isDirectory() ? isStoreFolder(join(root, ...path)) : isRasterFileName(entry.name))
+      if (
+        entry.isDirectory()
+          ? isStoreFolder(join(root, ...path))
+          : isRasterFileName(entry.name) || isPlacedPicture(entry.name, names)
+      )
         found.push(path.map(encodeURIComponent).join("/"));
       else if (entry.isDirectory() && folders.length < MAX_FOLDERS_SEARCHED) folders.push(path);
     }

@@ -61,7 +61,7 @@ export async function sendStacResponse(
   }
 }
 
-/** Sends an indexed file, or a file within an indexed store. Nothing else on a drive is served. */
+/** Sends an indexed file, a sidecar of one, or a file within an indexed store. Nothing else on a drive is served. */
 export async function sendFromDrive(
   request: IncomingMessage,
   response: ServerResponse,

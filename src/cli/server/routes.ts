@@ -2,6 +2,7 @@ import { readFile, realpath } from "node:fs/promises";
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import { dirname, extname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { listSidecarPaths } from "../../formats/sidecars/names.js";
 import type { ServedContent } from "./content.js";
 import { API_PATH, DRIVES_PATH, sendFromDrive, sendStacResponse } from "./drive-index.js";
 import { resolveServedPath, sendFile, sendUserContent } from "./files.js";
@@ -62,6 +63,10 @@ async function handleRequest(
   const isServed = !settings.index && (settings.name === undefined || parts[0] === settings.name);
   const found = isServed && (await resolveServedPath(settings.root, parts.slice(settings.name === undefined ? 0 : 1)));
   if (found) return sendUserContent(request, response, found);
+  // A single file is served with its sidecars, without which it may be misplaced.
+  const isSidecar = listSidecarPaths(settings.name ?? "").includes(parts.join("/"));
+  const sidecar = isSidecar && (await resolveServedPath(dirname(settings.root), parts));
+  if (sidecar) return sendUserContent(request, response, sidecar);
   const appFile = await resolveServedPath(await realpath(parts[0] === "widget" ? DIST : join(DIST, "app")), parts);
   if (!appFile?.stats.isFile()) return response.writeHead(404).end();
   return sendFile(request, response, appFile, APP_MEDIA_TYPES[extname(appFile.path)] ?? "application/octet-stream");

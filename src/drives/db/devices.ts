@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { lstat, stat } from "node:fs/promises";
 import { join } from "node:path";
+import { listOwnerPaths } from "../../formats/sidecars/names.js";
 import { RasterLensError } from "../../model/error.js";
 import { isStoreFolder } from "../file-types.js";
 import type { RunSql } from "./database.js";
@@ -75,10 +76,15 @@ export async function setFileNote(run: RunSql, { device, name }: Device, path: s
 }
 
 /**
- * Finds the indexed file at a path on a drive, or the store that contains the path. `parts` are the path's segments.
+ * Finds the indexed file at a path on a drive, the store that contains the path, or the raster that the file at the path
+ * lies beside. `parts` are the path's segments.
  */
 export async function findIndexedFile(run: RunSql, device: string, parts: readonly string[]) {
-  const paths = [".", ...parts.map((_, depth) => parts.slice(0, depth + 1).join("/"))];
+  const paths = [
+    ".",
+    ...parts.map((_, depth) => parts.slice(0, depth + 1).join("/")),
+    ...listOwnerPaths(parts.join("/")),
+  ];
   const rows = await run<{ root: string; path: string; size: unknown }>(sql`
     select root, path, properties -> 'index:size' as size from rasterlens.items join rasterlens.devices using (device)
     where name = ${device}::text and path = any(${paths}::text[]) and archived is null limit 1`);

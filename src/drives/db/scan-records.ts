@@ -5,21 +5,31 @@ import { sql, toJsonb } from "./sql.js";
 
 const ROWS_PER_PAGE = 50_000;
 
+/** What the index records about a file beside a raster, so that a change to it has the raster read again. */
+export interface SidecarRecord {
+  readonly name: string;
+  readonly size: number;
+  /** The modification time, in ISO 8601. */
+  readonly modified: string;
+}
+
 /** The size and modification time that the last scan recorded for a file. */
 export interface IndexedFile {
   readonly size: number;
   readonly modified: number;
+  readonly sidecars?: readonly SidecarRecord[];
 }
 
 /** Returns the files of a drive that are not archived, by path. */
 export async function listIndexedFiles(run: RunSql, device: number): Promise<Map<string, IndexedFile>> {
   const files = new Map<string, IndexedFile>();
   for (let after = ""; ; ) {
-    const rows = await run<{ path: string; size: string; modified: string }>(sql`
-      select path, properties ->> 'index:size' as size, properties ->> 'index:modified' as modified from rasterlens.items
-      where device = ${device} and archived is null and path > ${after}::text order by path limit ${ROWS_PER_PAGE}`);
-    for (const { path, size, modified } of rows)
-      files.set(path, { size: Number(size), modified: Date.parse(modified) });
+    const rows = await run<{ path: string; size: string; modified: string; sidecars: SidecarRecord[] | null }>(sql`
+      select path, properties ->> 'index:size' as size, properties ->> 'index:modified' as modified,
+        properties -> 'index:sidecars' as sidecars
+      from rasterlens.items where device = ${device} and archived is null and path > ${after}::text order by path limit ${ROWS_PER_PAGE}`);
+    for (const { path, size, modified, sidecars } of rows)
+      files.set(path, { size: Number(size), modified: Date.parse(modified), sidecars: sidecars ?? undefined });
     if (rows.length < ROWS_PER_PAGE) return files;
     after = rows[ROWS_PER_PAGE - 1].path;
   }

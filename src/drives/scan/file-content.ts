@@ -1,6 +1,7 @@
 import { lstat } from "node:fs/promises";
 import { join } from "node:path";
 import { kerchunkFormat, looksLikeReferences } from "../../formats/kerchunk/format.js";
+import { pictureFormat } from "../../formats/picture/format.js";
 import { findFormatByExtension } from "../../formats/registry.js";
 import { tiffFormat } from "../../formats/tiff/format.js";
 import { zipFormat } from "../../formats/zip/format.js";
@@ -50,11 +51,13 @@ const CONTENT_CLASSIFIERS = new Map([
 
 async function classifyEntry(
   fullPath: string,
-  { storeFormat }: DriveEntry,
+  { storeFormat, sidecars }: DriveEntry,
   signal: AbortSignal,
 ): Promise<DriveFileType | undefined> {
   const extension = getExtension(fullPath);
   const format = storeFormat ?? findFormatByExtension(extension);
+  // A picture is listed only because of the files beside it.
+  if (!format && sidecars && !LISTED_FORMATS.has(extension)) return { format: pictureFormat.name, mayOpen: true };
   if (!format) {
     const name = LISTED_FORMATS.get(extension);
     return name === undefined ? undefined : { format: name, mayOpen: false };

@@ -81,7 +81,7 @@ function chooseMediaType({ path, storeFormat }: DriveEntry, { report }: ScannedM
 
 /** Creates the STAC item that the index stores for a file or a store on the drive named `device`. */
 export function createFileItem(device: string, entry: DriveEntry, content: ScannedContent): Item {
-  const { path, size, modified, storeFormat } = entry;
+  const { path, size, modified, storeFormat, sidecars } = entry;
   const metadata = "metadata" in content ? content.metadata : undefined;
   const { interval, source } = findAcquisitionTime({
     labels: metadata?.dates ?? [],
@@ -107,6 +107,7 @@ export function createFileItem(device: string, entry: DriveEntry, content: Scann
       "index:extension": storeFormat?.name.toLowerCase() ?? getExtension(path),
       "index:size": size,
       "index:modified": new Date(modified).toISOString(),
+      ...(sidecars && { "index:sidecars": sidecars }),
       ...("metadata" in content
         ? { "index:fingerprint": content.fingerprint, ...toRasterProperties(content.metadata) }
         : { "index:format": content.format }),

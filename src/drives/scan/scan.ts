@@ -33,6 +33,11 @@ type ScanCounts = Record<"added" | "updated" | "unchanged" | "archived" | "unrea
 
 const isUnder = (path: string, folder: string): boolean => folder === "." || `${path}/`.startsWith(`${folder}/`);
 
+/** Returns a text that changes whenever a file does, or any of the files beside it. */
+function describeState({ size, modified, sidecars = [] }: IndexedFile): string {
+  return JSON.stringify([size, modified, sidecars.map((file) => [file.name, file.size, file.modified])]);
+}
+
 /** Returns the real path of the folder to scan. It throws if there is no such folder. */
 export async function resolveDriveRoot(folder: string): Promise<string> {
   const root = await realpath(folder).catch(() => undefined);
@@ -93,8 +98,10 @@ export async function scanDrive(database: Database, root: string, options: ScanO
     throw new RasterLensError("changed", `${root} ${mismatch} Nothing was changed. If they have gone, give --force.`);
 
   const device = await beginScan(database.run, name, root, identity);
-  const isUnchanged = ({ path, size, modified }: DriveEntry): boolean =>
-    indexed.get(path)?.size === size && indexed.get(path)?.modified === modified;
+  const isUnchanged = (entry: DriveEntry): boolean => {
+    const record = indexed.get(entry.path);
+    return record !== undefined && describeState(record) === describeState(entry);
+  };
   const toRead = listing.entries.filter((entry) => reread || !isUnchanged(entry));
   const unchanged = listing.entries.length - toRead.length;
   const counts: ScanCounts = { added: 0, updated: 0, unchanged, archived: 0, unreadable: 0, links: listing.links };

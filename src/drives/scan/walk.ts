@@ -1,9 +1,11 @@
 import type { Stats } from "node:fs";
 import { lstat, readdir } from "node:fs/promises";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { forEachConcurrently } from "../../array/concurrency.js";
 import type { FormatDefinition } from "../../formats/format-definition.js";
 import { findFormatByMarker } from "../../formats/registry.js";
+import { isPlacedPicture, listSidecarPaths } from "../../formats/sidecars/names.js";
+import type { SidecarRecord } from "../db/scan-records.js";
 import { getExtension, mayBeGeospatial } from "../file-types.js";
 
 /** A file that may be geospatial, or a store: a folder that is a single dataset, as in Zarr. */
@@ -16,6 +18,8 @@ export interface DriveEntry {
   readonly size: number;
   /** The modification time, in milliseconds since 1970. For a store it is the latest among its files. */
   readonly modified: number;
+  /** The files that lie beside a raster and amend it, such as its world file. */
+  readonly sidecars?: readonly SidecarRecord[];
 }
 
 /** A path that a scan could not read, and why. */
@@ -79,6 +83,20 @@ async function statEntry(
   return { path, storeFormat, size, modified };
 }
 
+async function statFile(
+  root: string,
+  path: string,
+  sidecarNames: readonly string[],
+  signal: AbortSignal,
+): Promise<DriveEntry> {
+  const entry = await statEntry(root, path, undefined, signal);
+  const statSidecar = async (name: string): Promise<SidecarRecord> => {
+    const { size, mtimeMs } = await lstat(join(root, dirname(path), name));
+    return { name, size, modified: new Date(Math.floor(mtimeMs)).toISOString() };
+  };
+  return sidecarNames.length > 0 ? { ...entry, sidecars: await Promise.all(sidecarNames.map(statSidecar)) } : entry;
+}
+
 /**
  * Lists a drive without opening any file. Symbolic links are not followed, because a search would show a link as a
  * duplicate of its target.
@@ -89,7 +107,9 @@ export async function walkDrive(
   { signal, onProgress }: ScanProgress,
 ): Promise<DriveListing> {
   const listing: DriveListing = { entries: [], problems: [], mounts: [], links: 0 };
-  const queue: { path: string; isFolder: boolean; parentDevice?: number }[] = [{ path: ".", isFolder: true }];
+  const queue: { path: string; isFolder: boolean; parentDevice?: number; sidecarNames?: string[] }[] = [
+    { path: ".", isFolder: true },
+  ];
   let done = 0;
 
   async function listFolder(path: string, parentDevice: number | undefined): Promise<void> {
@@ -101,19 +121,22 @@ export async function walkDrive(
       listing.entries.push(await statEntry(root, path, storeFormat, signal));
       return;
     }
+    const names = new Set(members.map(({ name }) => name));
     for (const member of members.filter(({ name }) => !SYSTEM_NAMES.test(name))) {
       const memberPath = path === "." ? member.name : `${path}/${member.name}`;
       if (member.isSymbolicLink()) listing.links++;
       else if (member.isDirectory()) queue.push({ path: memberPath, isFolder: true, parentDevice: dev });
-      else if (member.isFile() && mayBeGeospatial(getExtension(memberPath)))
-        queue.push({ path: memberPath, isFolder: false });
+      else if (member.isFile() && (mayBeGeospatial(getExtension(memberPath)) || isPlacedPicture(member.name, names))) {
+        const sidecarNames = listSidecarPaths(member.name).filter((name) => names.has(name));
+        queue.push({ path: memberPath, isFolder: false, sidecarNames });
+      }
     }
   }
 
-  const visit = async ({ path, isFolder, parentDevice }: (typeof queue)[number]): Promise<void> => {
+  const visit = async ({ path, isFolder, parentDevice, sidecarNames = [] }: (typeof queue)[number]): Promise<void> => {
     try {
       if (isFolder) await listFolder(path, parentDevice);
-      else listing.entries.push(await statEntry(root, path, undefined, signal));
+      else listing.entries.push(await statFile(root, path, sidecarNames, signal));
     } catch (error) {
       // Node lists a name that is not UTF-8 with U+FFFD for its invalid bytes, and then cannot find the file by that
       // name.

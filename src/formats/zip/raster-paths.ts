@@ -1,5 +1,6 @@
 import { joinKey } from "../../store/store.js";
 import { findRasterFormatByPath } from "../media-types.js";
+import { isPlacedPicture } from "../sidecars/names.js";
 import { findStoreRoot } from "../store-root.js";
 import { tiffFormat } from "../tiff/format.js";
 
@@ -19,5 +20,7 @@ export function findRasterPaths(paths: readonly string[]): string[] {
     return path !== "" && !path.startsWith("..") && (stores.has(parent) || isInStore(parent));
   };
   const preferred = [...stores, ...paths.filter(isTiffPath)].filter((path) => !isInStore(path));
-  return (preferred.length > 0 ? preferred : paths.filter(findRasterFormatByPath)).sort();
+  if (preferred.length > 0) return preferred.sort();
+  const all = new Set(paths);
+  return paths.filter((path) => findRasterFormatByPath(path) || isPlacedPicture(path, all)).sort();
 }
