@@ -33,11 +33,14 @@ export class ReaderConnection {
   hostWait: HostWait | undefined;
   readonly #layerHost: MapLayerHost;
   readonly #events: ReaderConnectionEvents;
+  /** The connection whose workers and access this one uses, if it has none of its own. */
+  readonly #lender: ReaderConnection | undefined;
   readonly #restarts = new RestartLimiter();
   #reopenings = 0;
   #countdown: ReturnType<typeof setInterval> | undefined;
 
-  constructor(layerHost: MapLayerHost, events: ReaderConnectionEvents) {
+  constructor(layerHost: MapLayerHost, events: ReaderConnectionEvents, lender?: ReaderConnection) {
+    this.#lender = lender;
     this.#layerHost = layerHost;
     this.#events = events;
     this.#start();
@@ -45,6 +48,7 @@ export class ReaderConnection {
 
   /** What the layers open their sources with: the page's settings, and what the user has added. */
   get access(): SourceAccess {
+    if (this.#lender) return this.#lender.access;
     const { headers, generation } = this.pageAccess;
     return {
       ...this.pageAccess,
@@ -64,9 +68,10 @@ export class ReaderConnection {
     for (const { buffer } of all) buffer.retry();
   }
 
-  /** Ends the workers. */
+  /** Ends the workers, or only releases the sources if the workers are another connection's. */
   close(): void {
-    this.reader.close();
+    if (this.#lender) for (const layer of this.layers.all) layer.close();
+    else this.reader.close();
     this.#setWait(undefined);
   }
 
@@ -86,7 +91,9 @@ export class ReaderConnection {
       this.#events.onCrash();
     };
     this.error = undefined;
-    this.reader = new ReaderClient({ onBytes: this.#events.onBytes, onWait: (wait) => this.#setWait(wait), onCrash });
+    this.reader =
+      this.#lender?.reader ??
+      new ReaderClient({ onBytes: this.#events.onBytes, onWait: (wait) => this.#setWait(wait), onCrash });
     this.layers = new LayerList(this.reader, this.#layerHost);
   }
 }

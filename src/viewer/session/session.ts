@@ -61,12 +61,14 @@ export class Session {
   #isScheduled = false;
   #isClosed = false;
 
-  constructor(map: HTMLElement, host: SessionHost) {
+  /** A session that draws a figure off the screen reads through the workers, and the open sources, of a `lender`. */
+  constructor(map: HTMLElement, host: SessionHost, lender?: Session) {
     this.#host = host;
     this.change = host.change;
     this.#connection = new ReaderConnection(
       { change: host.change, onChange: () => this.#schedule() },
       { onBytes: (count) => this.#countBytes(count), onWait: () => this.refresh(), onCrash: () => this.#onCrash() },
+      lender ? lender.#connection : undefined,
     );
     this.canvases = new MapCanvases(
       map,

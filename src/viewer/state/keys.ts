@@ -96,6 +96,8 @@ export const KEYS = {
   panel: defineKey(TEXT, { scope: "map" }),
   "series.*": defineKey(TEXT, { scope: "map", pattern: /^series\.[a-z]+$/ }),
   "zones.*": defineKey(TEXT, { scope: "map", pattern: /^zones\.[a-z]+$/ }),
+  "transect.*": defineKey(TEXT, { scope: "map", pattern: /^transect\.[a-z]+$/ }),
+  "figure.*": defineKey(TEXT, { scope: "map", pattern: /^figure\.[a-z]+$/ }),
   ui: defineKey(defineSwitch("none"), { scope: "map", default: true }),
   gestures: defineKey(TEXT, { scope: "element" }),
 };
