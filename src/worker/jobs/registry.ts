@@ -7,6 +7,7 @@ import type { JobContext } from "./job-context.js";
 export const JOBS = {
   series: async () => (await import("./analysis-jobs.js")).runSeriesJob,
   statistics: async () => (await import("./analysis-jobs.js")).runStatisticsJob,
+  transect: async () => (await import("./transect-job.js")).runTransectJob,
   zones: async () => (await import("./analysis-jobs.js")).runZonesJob,
   advice: async () => (await import("./analysis-jobs.js")).runAdviceJob,
   labels: async () => (await import("./label-job.js")).runLabelJob,
