@@ -6,9 +6,10 @@ const images = readCases("images");
 const [{ bytes: plain }] = images;
 
 test.each(images)("an image with $name decodes as in OpenJPEG", ({ bytes, shape, sha256 }) => {
-  const { width, height, components } = decodeJpeg2000(bytes, 10_000);
+  const { width, height, components, samples } = decodeJpeg2000(bytes, 10_000);
   expect([components.length, height, width]).toEqual(shape);
-  expect(hashValues(components.flatMap(({ samples }) => [...samples]))).toBe(sha256);
+  const planes = components.flatMap((_, band) => [...samples.filter((_, index) => index % components.length === band)]);
+  expect(hashValues(planes)).toBe(sha256);
 });
 
 test("an image with more samples than expected is refused", () => {
@@ -23,7 +24,6 @@ test("an image that is cut short is an error, and not a blurred image", () => {
 });
 
 test.each([
-  ["subsampled components", 43, 2],
   ["a region of interest", 46, 0x5e],
   ["high-throughput coding", 57, 0x40],
 ])("an image with %s is refused by name", (feature, offset, byte) => {

@@ -48,7 +48,7 @@ const unpackPng: Unpack = async (_representation, packed, values) => {
 /** A field with a bitmap is usually an image of one row, so only the number of samples is checked. */
 const unpackJpeg2000: Unpack = async (_representation, packed, values) => {
   const { decodeJpeg2000 } = await import("../../image/jpeg2000/decode-jpeg2000.js");
-  const [{ samples }] = decodeJpeg2000(packed, values.length).components;
+  const { samples } = decodeJpeg2000(packed, values.length);
   if (samples.length !== values.length)
     throw new Error(`it holds ${samples.length} values instead of ${values.length}`);
   values.set(samples);

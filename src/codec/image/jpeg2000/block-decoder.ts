@@ -1,9 +1,10 @@
 // Decodes the coefficients of a code-block, one bit plane after another (ITU-T T.800, Annex D).
+import type { SampleArea } from "./codestream.js";
 import { BLOCK_STYLE } from "./coding-style.js";
 import * as contexts from "./contexts.js";
 import { MqDecoder } from "./mq-decoder.js";
 import { PASSES_BEFORE_BYPASS } from "./packets.js";
-import type { CodeBlock, Subband } from "./partition.js";
+import type { PlannedBlock } from "./window-plan.js";
 
 // The inner loops read local constants faster than imported ones.
 const { NORTH, SOUTH, WEST, EAST, NORTH_WEST, NORTH_EAST, SOUTH_WEST, SOUTH_EAST } = contexts.NEIGHBOUR_FLAGS;
@@ -125,13 +126,13 @@ function cleanUp(state: PassState, stripeStart: number, rows: number): void {
 /** The first plane has only a cleanup pass, so the cycle starts there. */
 const PASSES = [cleanUp, propagateSignificance, refineMagnitudes];
 
-function runPasses({ segments }: CodeBlock, state: PassState, blockStyle: number): void {
+function runPasses({ segments }: PlannedBlock, bytes: Uint8Array, state: PassState, blockStyle: number): void {
   const { width, height } = state;
   let pass = 0;
   decoder.resetContexts();
-  for (const { passCount, pieces } of segments) {
+  for (const { passCount, start, length } of segments) {
     state.isRaw = (blockStyle & BLOCK_STYLE.bypass) !== 0 && pass >= PASSES_BEFORE_BYPASS && pass % 3 !== 0;
-    decoder.start(pieces, state.isRaw);
+    decoder.start(bytes.subarray(start, start + length), state.isRaw);
     for (const end = pass + passCount; pass < end; pass++) {
       const runPass = PASSES[pass % 3];
       for (let row = 0; row < height; row += STRIPE_ROWS) {
@@ -154,7 +155,9 @@ function skipSegmentationSymbol(): void {
 /** Where the coefficients of a block go. */
 export interface BlockTarget {
   readonly values: Int32Array | Float32Array;
-  /** The index of the first coefficient, and the distances from one to the next across and down. */
+  /** The part of the block that is wanted. */
+  readonly area: SampleArea;
+  /** The index of that part's first coefficient, and the distances from one to the next across and down. */
   readonly start: number;
   readonly columnStride: number;
   readonly rowStride: number;
@@ -162,18 +165,24 @@ export interface BlockTarget {
   readonly stepSize: number;
 }
 
-/** Decodes a code-block into coefficients. */
-export function decodeCodeBlock(block: CodeBlock, subband: Subband, blockStyle: number, target: BlockTarget): void {
+/** Decodes a code-block, whose segments are in `bytes`, into coefficients. */
+export function decodeCodeBlock(block: PlannedBlock, bytes: Uint8Array, blockStyle: number, target: BlockTarget): void {
   const [width, height] = [block.area.x1 - block.area.x0, block.area.y1 - block.area.y0];
   flags.fill(0, 0, (width + 2) * (height + 2));
-  const contextOffset = 256 * (subband.highX + 2 * subband.highY);
+  const contextOffset = 256 * (block.highX + 2 * block.highY);
   const isCausal = (blockStyle & BLOCK_STYLE.verticallyCausal) !== 0;
-  runPasses(block, { width, height, contextOffset, isCausal, bit: 1 << block.bitPlanes, isRaw: false }, blockStyle);
+  runPasses(
+    block,
+    bytes,
+    { width, height, contextOffset, isCausal, bit: 1 << block.bitPlanes, isRaw: false },
+    blockStyle,
+  );
 
-  const { values, start, columnStride, rowStride, stepSize } = target;
-  for (let row = 0; row < height; row++) {
-    let cell = (row + 1) * (width + 2) + 1;
-    for (let column = 0, index = start + row * rowStride; column < width; column++, cell++, index += columnStride) {
+  const { values, area, start, columnStride, rowStride, stepSize } = target;
+  for (let y = area.y0; y < area.y1; y++) {
+    let cell = (y - block.area.y0 + 1) * (width + 2) + area.x0 - block.area.x0 + 1;
+    const end = cell + area.x1 - area.x0;
+    for (let index = start + (y - area.y0) * rowStride; cell < end; cell++, index += columnStride) {
       // An array of integers drops the half, which is what the reversible wavelet needs.
       if (flags[cell] & SIGNIFICANT)
         values[index] = magnitudes[cell] * (flags[cell] & NEGATIVE ? -0.5 : 0.5) * stepSize;

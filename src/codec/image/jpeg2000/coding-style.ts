@@ -48,7 +48,7 @@ const HIGH_THROUGHPUT_STYLES = 0xc0;
 const [NO_QUANTIZATION, DERIVED_STEPS] = [0, 1];
 
 /** Reads the style of a whole tile. */
-export function readTileStyle(tile: CodedTile): TileStyle {
+export function readTileStyle(tile: Pick<CodedTile, "headers">): TileStyle {
   const { contents } = findSegment(tile, "style");
   const [progression, layerCount] = [readUnsigned(contents, 1, 1), readUnsigned(contents, 2, 2)];
   const transform = readUnsigned(contents, 4, 1);
@@ -70,7 +70,7 @@ function readSteps(contents: Uint8Array, levels: number): QuantizationStep[] {
 }
 
 /** Reads the style of one component of a tile. */
-export function readComponentStyle(tile: CodedTile, component: number): ComponentStyle {
+export function readComponentStyle(tile: Pick<CodedTile, "headers">, component: number): ComponentStyle {
   const { contents, isForAll } = findSegment(tile, "style", component);
   const read = (index: number): number => readUnsigned(contents, (isForAll ? 5 : 1) + index, 1);
   const [levels, blockX, blockY, blockStyle, wavelet] = [read(0), read(1) + 2, read(2) + 2, read(3), read(4)];

@@ -49,9 +49,9 @@ export class MqDecoder {
     this.#contexts.set(this.#firstContexts);
   }
 
-  /** Starts on a segment, which came in pieces. */
-  start(pieces: readonly Uint8Array[], isRaw: boolean): void {
-    const bytes = concatBytes([...pieces, END_MARKER]);
+  /** Starts on a segment. */
+  start(segment: Uint8Array, isRaw: boolean): void {
+    const bytes = concatBytes([segment, END_MARKER]);
     this.#bytes = bytes;
     this.#offset = 0;
     this.#code = bytes[0];

@@ -1,4 +1,5 @@
 // The codes in the header of a packet (ITU-T T.800, B.10).
+import { CutShortError } from "./codestream.js";
 
 /** Reads the packets of a tile: the bits of each header, and then the bytes of its body. */
 export class PacketReader {
@@ -13,7 +14,7 @@ export class PacketReader {
 
   /** Reads bytes of a packet's body. */
   readBytes(length: number): Uint8Array {
-    if (this.#offset + length > this.#bytes.length) throw new Error("its JPEG 2000 image ends too soon");
+    if (this.#offset + length > this.#bytes.length) throw new CutShortError();
     this.#offset += length;
     return this.#bytes.subarray(this.#offset - length, this.#offset);
   }
@@ -44,7 +45,10 @@ export class PacketReader {
   }
 
   #skipMarker(code: number, length: number): void {
-    if (this.#bytes[this.#offset] === 0xff && this.#bytes[this.#offset + 1] === code) this.#offset += length;
+    if (this.#bytes[this.#offset] !== 0xff) return;
+    // No packet ends with 0xff, so this may be the first half of a marker.
+    if (this.#offset + 1 === this.#bytes.length) throw new CutShortError();
+    if (this.#bytes[this.#offset + 1] === code) this.#offset += length;
   }
 
   /** Moves past the SOP segment that may start a packet. */

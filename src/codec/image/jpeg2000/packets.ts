@@ -1,13 +1,34 @@
 // Reads the packets of a tile, each of which adds one layer to the code-blocks of one precinct (ITU-T T.800, B.9 to B.12).
-import { createJpeg2000Error, intersectAreas, type SampleArea } from "./codestream.js";
-import { BLOCK_STYLE, type ComponentStyle, type TileStyle } from "./coding-style.js";
+import {
+  type CodedTile,
+  createJpeg2000Error,
+  type ImageComponent,
+  intersectAreas,
+  type SampleArea,
+} from "./codestream.js";
+import { BLOCK_STYLE, type ComponentStyle, readComponentStyle, readTileStyle, type TileStyle } from "./coding-style.js";
 import { PacketReader, TagTree } from "./packet-header.js";
-import { type CellGrid, type CodeBlock, divideIntoBlocks, type Subband, type TileResolution } from "./partition.js";
+import {
+  type CellGrid,
+  type CodeBlock,
+  divideIntoBlocks,
+  listResolutions,
+  type Subband,
+  subsampleArea,
+  type TileResolution,
+} from "./partition.js";
 
 /** One component of a tile. */
-export interface TileComponent {
+export interface TileComponent extends ImageComponent {
   readonly style: ComponentStyle;
   readonly resolutions: readonly TileResolution[];
+}
+
+/** A tile whose packets have been read, as far as some resolution needs them. */
+export interface ParsedTile {
+  readonly area: SampleArea;
+  readonly style: TileStyle;
+  readonly components: readonly TileComponent[];
 }
 
 /** The code-blocks that a precinct has in one subband. */
@@ -32,6 +53,8 @@ interface Precinct {
   subbands?: PrecinctSubband[];
 }
 
+/** The most code-blocks in one read, each counted once for every layer. It bounds the time to read the packets. */
+const MAX_BLOCK_LAYERS = 2 ** 21;
 /** The most precincts in a tile. */
 const MAX_PRECINCTS = 2 ** 16;
 /** The most bit planes in a coefficient, which has 32 bits with its sign and one bit for rounding. */
@@ -53,14 +76,14 @@ const SORT_KEYS = [
 
 function listPrecincts(tileArea: SampleArea, components: readonly TileComponent[]): Precinct[] {
   const list: Precinct[] = [];
-  for (const [component, { style, resolutions }] of components.entries()) {
+  for (const [component, { style, resolutions, stepX, stepY }] of components.entries()) {
     for (const [resolution, { precincts }] of resolutions.entries()) {
       if (list.length + precincts.count > MAX_PRECINCTS)
         throw createJpeg2000Error(`over ${MAX_PRECINCTS} precincts in a tile`);
       const scale = 2 ** (style.levels - resolution);
       for (let index = 0; index < precincts.count; index++) {
         const area = precincts.locateCell(index);
-        const [x, y] = [Math.max(tileArea.x0, area.x0 * scale), Math.max(tileArea.y0, area.y0 * scale)];
+        const [x, y] = [Math.max(tileArea.x0, area.x0 * scale * stepX), Math.max(tileArea.y0, area.y0 * scale * stepY)];
         list.push({ component, resolution, x, y, area });
       }
     }
@@ -143,17 +166,39 @@ function dividePrecinct({ resolution, area }: Precinct, { style, resolutions }: 
   });
 }
 
+/** Returns a function that adds up the code-blocks that packet headers cover, and throws if they are too many. */
+export function createBlockCounter(): (count: number) => void {
+  let total = 0;
+  return (count) => {
+    total += count;
+    if (total > MAX_BLOCK_LAYERS) throw createJpeg2000Error(`over ${MAX_BLOCK_LAYERS} code-blocks in its layers`);
+  };
+}
+
 /**
- * Reads all the packets of a tile, and adds the code-blocks that they hold to their subbands. `countBlocks` is told how
- * many blocks each header covers before it is read, and may throw.
+ * Reads the packets of a tile, and adds the code-blocks that they hold to their subbands. It stops after the last packet
+ * that is needed when the `reduction` highest resolutions are left out, so the packets after that may be absent.
  */
 export function readPackets(
-  bytes: Uint8Array,
-  tile: { area: SampleArea; style: TileStyle; components: readonly TileComponent[] },
-  countBlocks: (count: number) => void,
-): void {
-  const reader = new PacketReader(bytes);
-  for (const [precinct, layer] of orderPackets(listPrecincts(tile.area, tile.components), tile.style)) {
+  coded: CodedTile,
+  imageComponents: readonly ImageComponent[],
+  reduction: number,
+  countBlocks = createBlockCounter(),
+): ParsedTile {
+  const components = imageComponents.map((component, index): TileComponent => {
+    const style = readComponentStyle(coded, index);
+    if (style.levels < reduction) throw createJpeg2000Error("a tile that has fewer resolutions than the others");
+    return { ...component, style, resolutions: listResolutions(subsampleArea(coded.area, component), style) };
+  });
+  const tile = { area: coded.area, style: readTileStyle(coded), components };
+  const precincts = listPrecincts(tile.area, components);
+  const isNeeded = ({ component, resolution }: Precinct): boolean =>
+    resolution <= components[component].style.levels - reduction;
+  let packetsLeft = precincts.filter(isNeeded).length * tile.style.layerCount;
+  const reader = new PacketReader(coded.packets);
+  for (const [precinct, layer] of orderPackets(precincts, tile.style)) {
+    if (packetsLeft === 0) break;
+    if (isNeeded(precinct)) packetsLeft--;
     const component = tile.components[precinct.component];
     const body: BodyPiece[] = [];
     reader.startHeader();
@@ -171,4 +216,5 @@ export function readPackets(
     reader.endHeader();
     for (const [pieces, length] of body) pieces.push(reader.readBytes(length));
   }
+  return tile;
 }

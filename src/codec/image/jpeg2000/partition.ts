@@ -1,5 +1,5 @@
 // Divides a component of a tile into resolutions, subbands, precincts and code-blocks (ITU-T T.800, B.5 to B.7).
-import { intersectAreas, type SampleArea } from "./codestream.js";
+import { type ImageComponent, intersectAreas, type SampleArea } from "./codestream.js";
 import type { ComponentStyle, QuantizationStep } from "./coding-style.js";
 
 /** One subband of a resolution. */
@@ -63,10 +63,15 @@ export class CellGrid {
 }
 
 /** Returns the area of every `factor`th sample of an area, starting from an offset. */
-function reduceArea({ x0, y0, x1, y1 }: SampleArea, factor: number, offsetX = 0, offsetY = 0): SampleArea {
+export function reduceArea({ x0, y0, x1, y1 }: SampleArea, factor: number, offsetX = 0, offsetY = 0): SampleArea {
   // Adding before dividing gives 0 where `Math.ceil` would give -0, which is not an integer to the engine.
   const reduce = (position: number): number => Math.floor((position + factor - 1) / factor);
   return { x0: reduce(x0 - offsetX), y0: reduce(y0 - offsetY), x1: reduce(x1 - offsetX), y1: reduce(y1 - offsetY) };
+}
+
+/** Returns the samples that a component has in an area of the image (B.2). */
+export function subsampleArea({ x0, y0, x1, y1 }: SampleArea, { stepX, stepY }: ImageComponent): SampleArea {
+  return { x0: Math.ceil(x0 / stepX), y0: Math.ceil(y0 / stepY), x1: Math.ceil(x1 / stepX), y1: Math.ceil(y1 / stepY) };
 }
 
 /** Lists the resolutions from the lowest, which is one subband. Each of the others adds the subbands HL, LH and HH. */
