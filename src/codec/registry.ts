@@ -52,6 +52,7 @@ const holdsMessage: Traits = { maxEncodedBytes: ({ limit }) => Math.max(computeM
 export const GRIB_CODECS: readonly string[] = ["grib", "gribberish", "gribscan.rawgrib"];
 
 const loadDeflate = async (): Promise<Decoder> => (await import("./compression/deflate.js")).inflate;
+const loadJpeg2000 = () => import("./image/jpeg2000/decode-jpeg2000.js");
 const truncate: Decoder = (bytes, { limit }) => bytes.subarray(0, limit);
 
 /** Keeps the `neededBytes` of a block that may be padded to `paddedBytes`, such as a TIFF tile at the image's edge. */
@@ -85,7 +86,15 @@ const builtInCodecs: BuiltInCodec[] = [
   // Image codecs.
   { tiff: 7, ...slow, load: async () => (await import("./image/jpeg.js")).decodeJpeg },
   { tiff: 50001, ...slow, load: async () => (await import("./image/webp.js")).loadWebp() },
+  ...[50002, 52546].map((tiff) => ({ tiff, ...slow, load: async () => (await import("./image/jpeg-xl/decode-jpeg-xl.js")).decodeJpegXl })),
+  ...[34712, 33003, 33005].map((tiff) => ({ tiff, ...slow, load: async () => (await loadJpeg2000()).decodeJpeg2000Block })),
+  { id: "rasterlens.jpeg2000", preservesInput: true, ...slow, load: async () => (await loadJpeg2000()).decodeJpeg2000Window },
+  ...(["rle", "group3", "group4"] as const).map((scheme, index) => (
+    { tiff: 2 + index, ...slow, load: async () => (await import("./image/ccitt.js")).createCcittDecoder(scheme) }
+  )),
   { tiff: 34887, ...slow, load: async () => (await import("./image/lerc.js")).loadLerc() },
+  { id: "rasterlens.png", preservesInput: true, ...slow, load: async () => (await import("./image/png.js")).decodePngSamples },
+  { id: "rasterlens.jpeg", preservesInput: true, ...slow, load: async () => (await import("./image/libjpeg.js")).loadLibjpeg() },
   { id: "rasterlens.ycbcr", ...neverGrows, load: async () => (await import("./image/ycbcr.js")).decodeYCbCr },
 
   // Whole GRIB messages.
@@ -109,6 +118,7 @@ const builtInCodecs: BuiltInCodec[] = [
 
   // The layout of values in bytes.
   { id: "rasterlens.big-endian", ...neverGrows, load: async () => (await import("./filters/byte-order.js")).decodeBigEndian },
+  { id: "rasterlens.bit-order", ...neverGrows, load: async () => (await import("./filters/bit-order.js")).reverseBitOrder },
   { id: "rasterlens.float16", ...neverGrows, load: async () => (await import("./filters/float16.js")).decodeFloat16Values },
   { id: "rasterlens.packed-bits", ...neverGrows, load: async () => (await import("./filters/unpack-bits.js")).unpackBits },
   { id: "rasterlens.padding", maxEncodedBytes: ({ configuration }) => Number(configuration.paddedBytes), load: () => removePadding },

@@ -4,6 +4,7 @@ import type { GdalDataset } from "./dataset.js";
 import { createGdalMetadata } from "./ifd/gdal-metadata.js";
 import type { Ifd } from "./ifd/ifd.js";
 import type { TiffFile } from "./ifd/tiff-file.js";
+import { isComplexImage } from "./image/block-encoding.js";
 import { readEmbeddedClasses } from "./metadata/classes.js";
 import { readTiffColors } from "./metadata/colors.js";
 import { parseTiffNodata } from "./metadata/encoding.js";
@@ -46,7 +47,7 @@ function withPaletteNames({ store }: ReadContext, dataset: GdalDataset): GdalDat
 }
 
 /** Reads the first image of a TIFF, with the files beside it unless it is a georeferenced COG on a remote host. */
-export async function readTiffDataset(
+async function readWithSidecars(
   context: ReadContext,
   file: TiffFile,
   firstIfd: Ifd,
@@ -54,11 +55,24 @@ export async function readTiffDataset(
 ): Promise<GdalDataset> {
   const pyramid = await readPyramid(context, file, firstIfd, signal);
   const dataset = await describeTiff(file, pyramid, signal);
-  const isGeoreferenced = isPlaced(dataset.georeference) && dataset.georeference.namesCrs;
+  const isGeoreferenced = isPlaced(dataset.georeference) ? dataset.georeference.namesCrs : dataset.georeference.rpc;
   if (isGeoreferenced && isRemoteFile(context.store) && (await isLaidOutAsCog(file, pyramid, signal)))
     return withPaletteNames(context, dataset);
   const sidecars = await findSidecars(context, dataset, ["tfw"], signal);
   return sidecars
     ? (await import("../sidecars/apply-sidecars.js")).applySidecars(dataset, sidecars, {}, signal)
+    : dataset;
+}
+
+/** Reads the first image of a TIFF, as the files beside it amend it. */
+export async function readTiffDataset(
+  context: ReadContext,
+  file: TiffFile,
+  firstIfd: Ifd,
+  signal?: AbortSignal,
+): Promise<GdalDataset> {
+  const dataset = await readWithSidecars(context, file, firstIfd, signal);
+  return isComplexImage(firstIfd)
+    ? (await import("./metadata/complex-bands.js")).describeComplexBands(dataset)
     : dataset;
 }

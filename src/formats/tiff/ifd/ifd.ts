@@ -31,6 +31,8 @@ export interface Ifd {
   readText(tag: string): Promise<string>;
   /** Reads the pixels to an inch, across and down. They are undefined if the tags give none, or use another unit. */
   readDotsPerInch(): Promise<Point | undefined>;
+  /** Reads the RPCCoefficient tag. The list is empty if the tag is absent. */
+  readRpcCoefficients(): Promise<number[]>;
   /** Parses the GeoKeyDirectory tag. There are no keys if it is absent. */
   parseGeoKeys(): GeoKeys;
   /** The text of the GDAL_NODATA tag. */
@@ -73,6 +75,7 @@ const deferredTagNumbers = {
 };
 type DeferredTag = keyof typeof deferredTagNumbers;
 
+const RPC_COEFFICIENT_TAG = 50844;
 /** A value of the ResolutionUnit tag. */
 const INCH = 2;
 
@@ -100,6 +103,12 @@ export function readIfd(file: TiffFile, offset: number, signal?: AbortSignal): P
         const names = ["ResolutionUnit", "XResolution", "YResolution"] as const;
         const [[unit], x, y] = await Promise.all(names.map(async (name) => toNumbers(await tags.loadValue(name))));
         return unit === INCH && x[0] > 0 && y[0] > 0 ? [x[0] / x[1], y[0] / y[1]] : undefined;
+      },
+      async readRpcCoefficients() {
+        const { arrayOffset = 0, length = 0 } = tags.deferredArrays.get(RPC_COEFFICIENT_TAG) ?? {};
+        if (length === 0) return toNumbers(tags.actualizedFields.get(RPC_COEFFICIENT_TAG));
+        const view = new DataView((await file.read(arrayOffset, 8 * length, signal)).slice().buffer);
+        return Array.from({ length }, (_, index) => view.getFloat64(8 * index, file.isLittleEndian));
       },
       parseGeoKeys: () => tags.parseGeoKeyDirectory() ?? {},
       nodataText: tags.getValue("GDAL_NODATA")?.replaceAll("\0", ""),

@@ -10,6 +10,10 @@ export interface TiffBlockEncoding {
   readonly predictor: number;
   readonly isLittleEndian: boolean;
   readonly isYCbCr: boolean;
+  /** Whether each byte of the stored block has its least significant bit first. */
+  readonly hasReversedBits: boolean;
+  /** Whether the values are complex. The other members then count the real and the imaginary part as two values. */
+  readonly isComplex: boolean;
   /** The type that the values are read as. */
   readonly dataType: DataType;
   /** The width of a value in the file, which may be less than that of `dataType`. */
@@ -22,6 +26,8 @@ export interface TiffBlockEncoding {
   readonly jpegTables?: Uint8Array;
   /** The second value of the LercParameters tag, which names a compression applied after LERC. */
   readonly lercCompression?: number;
+  /** The T4Options tag of CCITT Group 3. */
+  readonly t4Options?: number;
 }
 
 const [HORIZONTAL_PREDICTOR, FLOAT_PREDICTOR] = [2, 3];
@@ -32,6 +38,11 @@ const codecsAfterLerc = [undefined, "zlib", "zstd"];
 function listSampleSteps(encoding: TiffBlockEncoding): CodecStep[] {
   const { dataType, bits, predictor, samples, isLittleEndian } = encoding;
   const configuration = { dataType, bits, samples, valueBytes: bits / 8, rowLength: encoding.width * samples };
+  if (encoding.isComplex && predictor === HORIZONTAL_PREDICTOR) {
+    // libtiff takes the differences of whole complex values, as if each were one integer.
+    const whole = { dataType: `uint${2 * bits}`, samples: samples / 2, rowLength: configuration.rowLength / 2 };
+    return [{ id: "rasterlens.differencing", configuration: { ...whole, bits: 2 * bits, valueBytes: bits / 4 } }];
+  }
   const ids: string[] = [];
   if (bits % 8 !== 0 || bits === 24) {
     ids.push("rasterlens.packed-bits");
@@ -54,10 +65,10 @@ function listSampleSteps(encoding: TiffBlockEncoding): CodecStep[] {
  * inside the image. A writer may pad the block with the other rows, or leave them out.
  */
 export function createTiffJob(encoding: TiffBlockEncoding, rowCount: number): DecodeJob {
-  const { dataType, width, height, samples, bits, jpegTables } = encoding;
+  const { dataType, width, height, samples, bits, jpegTables, t4Options } = encoding;
   const rowBytes = Math.ceil((width * samples * bits) / 8);
   // A decoder from `registerCodec` gets this configuration, so its keys are public.
-  const configuration = { width, height, samples, bits, jpegTables };
+  const configuration = { width, height, samples, bits, jpegTables, rowCount, t4Options };
   const codecAfterLerc = codecsAfterLerc[encoding.lercCompression ?? 0];
   return {
     dataType,
@@ -67,6 +78,7 @@ export function createTiffJob(encoding: TiffBlockEncoding, rowCount: number): De
       { id: "rasterlens.padding", configuration: { neededBytes: rowBytes * rowCount, paddedBytes: rowBytes * height } },
       { id: encoding.compression, configuration },
       ...(codecAfterLerc ? [{ id: codecAfterLerc, configuration }] : []),
+      ...(encoding.hasReversedBits ? [{ id: "rasterlens.bit-order", configuration }] : []),
     ],
   };
 }

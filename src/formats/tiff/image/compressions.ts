@@ -1,14 +1,16 @@
 const namesByCode: Record<number, string | undefined> = {
   1: "none",
-  2: "CCITT",
-  3: "CCITT",
-  4: "CCITT",
+  2: "CCITT RLE",
+  3: "CCITT Group 3",
+  4: "CCITT Group 4",
   5: "LZW",
   6: "old-style JPEG",
   7: "JPEG",
   8: "Deflate",
   32773: "PackBits",
   32946: "Deflate",
+  33003: "JPEG 2000",
+  33005: "JPEG 2000",
   34712: "JPEG 2000",
   34887: "LERC",
   34925: "LZMA",
@@ -25,5 +27,5 @@ export function getCompressionName(code: number): string {
 
 /** Returns whether the Predictor tag applies to a compression. libtiff ignores the tag for those listed here. */
 export function hasPredictor(code: number): boolean {
-  return !["none", "JPEG", "PackBits", "LERC", "WebP"].includes(getCompressionName(code));
+  return !/^(none|JPEG|CCITT|PackBits|LERC|WebP)/.test(getCompressionName(code));
 }

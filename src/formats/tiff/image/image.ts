@@ -11,7 +11,7 @@ import type { Ifd } from "../ifd/ifd.js";
 import type { TiffFile } from "../ifd/tiff-file.js";
 import { parseTiffNodata } from "../metadata/encoding.js";
 import { createTiffJob } from "./block-codecs.js";
-import { parseBlockEncoding } from "./block-encoding.js";
+import { isComplexImage, parseBlockEncoding } from "./block-encoding.js";
 
 /** The size of the blocks into which one large uncompressed strip is split. */
 const SPLIT_BYTES = 2 ** 20;
@@ -29,12 +29,13 @@ const BLOCK_OVERHEAD_BYTES = 2 ** 20;
 export function openTiffImage(context: ReadContext, file: TiffFile, ifd: Ifd, cacheScope: string): BlockArray {
   const [width] = ifd.getNumbers("ImageWidth");
   const [height] = ifd.getNumbers("ImageLength");
-  const [bands = 1] = ifd.getNumbers("SamplesPerPixel");
+  const parts = isComplexImage(ifd) ? 2 : 1;
+  const bands = parts * (ifd.getNumbers("SamplesPerPixel")[0] ?? 1);
   const [blockWidth = width] = ifd.getNumbers("TileWidth");
   const stripHeight = Math.min(height, ifd.getNumbers("RowsPerStrip")[0] || height);
   const [storedHeight = stripHeight] = ifd.getNumbers("TileLength");
-  const samples = ifd.getNumbers("PlanarConfiguration")[0] === PLANAR_SEPARATE ? 1 : bands;
-  const rowBytes = Math.ceil((blockWidth * samples * (ifd.getNumbers("BitsPerSample")[0] ?? 1)) / 8);
+  const samples = ifd.getNumbers("PlanarConfiguration")[0] === PLANAR_SEPARATE ? parts : bands;
+  const rowBytes = Math.ceil((blockWidth * samples * (ifd.getNumbers("BitsPerSample")[0] ?? 1)) / parts / 8);
   const isUncompressed = (ifd.getNumbers("Compression")[0] ?? 1) === 1;
   // An image that is one uncompressed strip is read some rows at a time, as libtiff does with "strip chopping".
   const isSplit = isUncompressed && storedHeight === height && blockWidth === width && rowBytes * height > SPLIT_BYTES;

@@ -43,9 +43,12 @@ export async function readTiffGeoreference(name: string, ifd: Ifd): Promise<Stat
   const transform = parseGeoTransform(ifd);
   const points = toControlPoints(ifd.getNumbers("ModelTiepoint"), isPixelIsPoint ? 0.5 : 0);
   const namesCrs = !keys || keys.GTModelTypeGeoKey || keys.ProjectedCSTypeGeoKey || keys.GeographicTypeGeoKey;
+  const rpc = transform || points.length > 0 ? [] : await ifd.readRpcCoefficients();
   return {
     transform: transform && isPixelIsPoint ? centreToCornerAffine(transform) : transform,
     controlPoints: points.length > 0 ? points : undefined,
+    // The tag starts with two estimates of the error.
+    rpc: rpc.length > 0 ? rpc.slice(2) : undefined,
     namesCrs: Boolean(namesCrs),
     readCrs: async () => parseGeoKeys(await readKeys()),
   };

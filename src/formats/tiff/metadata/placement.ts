@@ -10,6 +10,8 @@ import type { Georeferencer } from "../../georeferencer.js";
 export interface StatedGeoreference {
   readonly transform?: Affine;
   readonly controlPoints?: readonly ControlPoint[];
+  /** The offsets, scales and polynomials of a satellite image's RPCs, which are used if nothing else places it. */
+  readonly rpc?: readonly number[];
   /** Whether a coordinate system is named, which `readCrs` may still not know. */
   readonly namesCrs?: boolean;
   /** Returns the coordinate system, or undefined if none is named. Throws if it is not known. */
@@ -34,7 +36,12 @@ export function placeImage(
   georeferencer: Georeferencer,
 ): Promise<GridFactory | undefined> {
   return georeferencer.tryGeoreference(async () => {
-    if (!isPlaced(stated)) return undefined;
+    if (!isPlaced(stated)) {
+      return (
+        stated.rpc &&
+        (await import("../../rpc/place-by-rpc.js")).placeByRpc(stated.rpc, [fullWidth, fullHeight], georeferencer)
+      );
+    }
     const { transform, controlPoints: points = [] } = stated;
     const crs = await georeferencer.chooseCrs(stated.readCrs);
     if (!transform) {
