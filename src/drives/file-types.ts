@@ -14,7 +14,6 @@ const EXTENSIONS_BY_FORMAT = {
   netCDF: "nc nc4 cdf",
   HDF: "hdf hdf4 hdf5 h4 h5 he5",
   GRIB: "grib grib1 grib2 grb grb2",
-  "JPEG 2000": "jp2 j2k",
   "ERDAS Imagine": "img",
   ECW: "ecw",
   MrSID: "sid",

@@ -7,7 +7,6 @@ const OTHER_FILE_TYPES: [description: string, signatures: string[]][] = [
   ["an HDF4 file", ["\x0e\x03\x13\x01"]],
   ["a PNG picture", ["\x89PNG"]],
   ["a JPEG picture", ["\xff\xd8\xff"]],
-  ["a JPEG 2000 file", ["\0\0\0\x0cjP"]],
   ["a gzip file", ["\x1f\x8b"]],
   ["a Git LFS pointer", ["version https://git-lfs"]],
   ["an XML file", ["<?xml"]],

@@ -5,6 +5,7 @@ import type { FormatDefinition } from "./format-definition.js";
 import { gribFormat } from "./grib/format.js";
 import { hdf5Format } from "./hdf5/format.js";
 import { icechunkFormat } from "./icechunk/format.js";
+import { jpeg2000Format } from "./jpeg2000/format.js";
 import { netcdfFormat } from "./netcdf/format.js";
 import { tiffFormat } from "./tiff/format.js";
 import { zarrFormat } from "./zarr/format.js";
@@ -17,6 +18,7 @@ export const RASTER_MEDIA_TYPES: ReadonlyMap<FormatDefinition, string> = new Map
   [netcdfFormat, "application/netcdf"],
   [hdf5Format, "application/x-hdf5"],
   [gribFormat, "application/wmo-grib2"],
+  [jpeg2000Format, "image/jp2"],
 ]);
 
 /** Returns the format of rasters that a path's extension stands for, if it stands for one. */
@@ -27,5 +29,8 @@ export function findRasterFormatByPath(path: string): FormatDefinition | undefin
 
 /** Returns the format of rasters that a media type names. Catalogs spell those in many ways, as in `x-netcdf4`. */
 export function findRasterFormatByMediaType(mediaType: string): FormatDefinition | undefined {
-  return [...RASTER_MEDIA_TYPES.keys()].find(({ name }) => mediaType.toLowerCase().includes(name.toLowerCase()));
+  const given = mediaType.toLowerCase();
+  return [...RASTER_MEDIA_TYPES].find(
+    ([{ name }, usual]) => given.includes(name.toLowerCase()) || given.startsWith(usual),
+  )?.[0];
 }

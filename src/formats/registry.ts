@@ -4,9 +4,12 @@ import type { FormatDefinition, FormatOpener } from "./format-definition.js";
 import { gribFormat } from "./grib/format.js";
 import { hdf5Format } from "./hdf5/format.js";
 import { icechunkFormat } from "./icechunk/format.js";
+import { jpeg2000Format } from "./jpeg2000/format.js";
 import { kerchunkFormat } from "./kerchunk/format.js";
 import { netcdfFormat } from "./netcdf/format.js";
+import { pictureFormat } from "./picture/format.js";
 import { tiffFormat } from "./tiff/format.js";
+import { vrtFormat } from "./vrt/format.js";
 import { zarrFormat } from "./zarr/format.js";
 import { zipFormat } from "./zip/format.js";
 
@@ -21,6 +24,9 @@ export const builtInFormats: readonly FormatDefinition[] = [
   gribFormat,
   zipFormat,
   hdf5Format,
+  jpeg2000Format,
+  pictureFormat,
+  vrtFormat,
   kerchunkFormat,
   zarrFormat,
   icechunkFormat,

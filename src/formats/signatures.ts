@@ -29,6 +29,7 @@ export function isParquet(head: Uint8Array | undefined): boolean {
 /** Returns the error for a source that no format reads. `description` says what it is instead, as in "a PNG picture". */
 export function notRasterError(name: string, description: string | undefined): RasterLensError {
   const fault = `${name} is ${description ? `${description}, ` : ""}not a raster that rasterlens reads.`;
-  const advice = "Give the address of a GeoTIFF (COG), NetCDF, HDF5 or GRIB file, or of a Zarr or Icechunk store.";
+  const advice =
+    "Give the address of a GeoTIFF (COG), NetCDF, HDF5, GRIB, JPEG 2000 or VRT file, or of a Zarr or Icechunk store.";
   return new RasterLensError("not-raster", `${fault} ${advice}`);
 }

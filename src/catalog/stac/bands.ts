@@ -21,7 +21,7 @@ const PREVIEW_KEY = /^(visual|tci|overview|preview|thumbnail|browse)$/i;
 /** Catalogs give these media types to files of any kind, so the extension must decide. */
 const GENERIC_MEDIA_TYPE = /^(|(application|binary)\/octet-stream|application\/(x-)?zip|image\/?)$/i;
 const NON_RASTER_EXTENSION =
-  /\.(json|geojson|xml|txt|html?|png|jpe?g|jp2|gif|webp|ya?ml|sha\d*|md5|pdf|csv|eph|safe|hdf|idx|index|gpkg|shp|parquet)$/i;
+  /\.(json|geojson|xml|txt|html?|png|jpe?g|gif|webp|ya?ml|sha\d*|md5|pdf|csv|eph|safe|hdf|idx|index|gpkg|shp|parquet)$/i;
 /** Asset keys that by convention name a file of one band, which therefore need not be opened to count its bands. */
 const SINGLE_BAND_KEY = /^((sr_|st_)?b(and)?_?\d+a?|scl|aot|wvp|bqa|fmask|(sr_)?qa(_\w+)?|v[vh]|h[hv])(\.tiff?)?$/i;
 
@@ -83,7 +83,7 @@ export function chooseAssetHref(asset: Asset): string {
   return webHref ? webHref + (webHref.includes("#") ? "" : (/#.*/s.exec(asset.href)?.[0] ?? "")) : asset.href;
 }
 
-/** Returns whether an asset is a NetCDF, HDF5 or GRIB file, which is often what an item's COGs were made from. */
+/** Returns whether an asset is a NetCDF, HDF5, GRIB or JPEG 2000 file, which is often what an item's COGs were made from. */
 function isArchiveAsset([, asset]: [string, Asset]): boolean {
   const format = findAssetFormat(asset);
   return format !== undefined && format !== tiffFormat && format !== zarrFormat;
@@ -94,8 +94,9 @@ function isPreviewAsset([key, { roles }]: [string, Asset]): boolean {
 }
 
 /**
- * Returns the assets of an item that may be rasters. Unless `includeAll` is set, a NetCDF, HDF5 or GRIB file is included
- * only if the item has no other data, and a preview, such as a true-colour image, only if it has nothing else at all.
+ * Returns the assets of an item that may be rasters. Unless `includeAll` is set, a NetCDF, HDF5, GRIB or JPEG 2000
+ * file is included only if the item has no other data, and a preview, such as a true-colour image, only if it has
+ * nothing else at all.
  */
 export function listRasterAssets(item: Item, includeAll = false): [key: string, asset: Asset][] {
   const all = Object.entries(item.assets).filter(([, asset]) => isRasterAsset(asset));

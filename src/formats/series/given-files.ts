@@ -33,6 +33,8 @@ export function findCandidatePaths(paths: readonly string[]): string[] {
     .filter((path) => path !== main && !SIDECAR_NAME.test(path) && !isInStore(path))
     .sort();
   const isSameKind = (path: string): boolean => findKind(path) === findKind(main);
+  // The other files that come with a VRT are its sources.
+  if (getExtension(main) === "vrt") return [main, ...others.filter(isSameKind)];
   // Files in other formats are often copies, so they join only if every name has a date of its own.
   const rasters = [main, ...others.filter((path) => isSameKind(path) || findFormatByExtension(getExtension(path)))];
   return new Set(findNameDates(rasters)).size === rasters.length ? rasters : rasters.filter(isSameKind);
