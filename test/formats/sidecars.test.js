@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { zipSync } from "fflate";
 import { afterAll, beforeEach, describe, expect, test } from "vitest";
 import * as library from "../../dist/lib/index.js";
+import { rasterlens } from "../support/command.js";
 import { casesIn, FIXTURES, scratchFolder } from "../support/fixtures.js";
 import { libraryInWorker } from "../support/in-worker.js";
 import { gate, serve } from "../support/server.js";
@@ -70,9 +71,10 @@ test.each([...MASKED, "heights.tif"].flatMap((name) => ["tif", "zarr", "nc"].map
   },
 );
 
-test("an .aux.xml gives a band its name and units", async () => {
+test("an .aux.xml gives a band its name, units and statistics", async () => {
   const variable = await openFirst(join(FOLDER, "pam-before-tags.tif"));
   expect([await variable.labels("band"), variable.units]).toEqual([["Depth"], "m"]);
+  expect((await rasterlens(["info", join(FOLDER, "pam-before-tags.tif")])).stdout).toMatch(/STATISTICS_MAXIMUM\W+199/);
 });
 
 describe("requests", () => {
@@ -103,12 +105,18 @@ describe("requests", () => {
   test.each([
     ["403", (response) => response.writeHead(403).end("<Error><Code>AccessDenied</Code></Error>")],
     ["a web page", (response) => response.end("<!DOCTYPE html><title>Not here</title>")],
-    ["the raster itself", (response) => response.end(readFixture("short.tif"))],
     ["no CORS headers", (response) => response.removeHeader("access-control-allow-origin")],
   ])("a host that answers a missing file with %s does not stop the raster", async (_, answer) => {
     const wanted = findCase("short.tif");
     host.intercept = ({ path }, response) => void (wanted.files.includes(path.slice(1)) || answer(response));
     await expectAsGdal(await (await worker.open(`${host.url}/short.tif`)).variable(), wanted);
+  });
+
+  test("a host that answers every path with the raster gives it no overviews and no mask", async () => {
+    host.intercept = (_, response) => response.end(readFixture("undeclared-fill.tif"));
+    const variable = await openFirst(`${host.url}/download?id=1`);
+    expect(variable.levels).toHaveLength(1);
+    await expectPoints(variable, findCase("undeclared-fill.tif"));
   });
 });
 

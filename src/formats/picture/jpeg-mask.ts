@@ -36,12 +36,14 @@ export async function findJpegMask(
   // A zlib stream starts with the byte 120.
   if (String(seam) !== `${END_OF_IMAGE},120`) return undefined;
 
-  const [key, what, byteCount] = [cache.newScope(), `The mask of ${store.name}`, Math.ceil((height * width) / 8)];
+  const [key, what] = [cache.newScope(), `The mask of ${store.name}`];
+  // The rows follow each other with no padding, but GDAL leaves room at the end as if each started a new byte.
+  const limit = height * Math.ceil(width / 8);
   async function load(loadSignal: AbortSignal): Promise<{ value: Uint8Array; bytes: number }> {
-    const rest = await store.get("", { offset: jpegLength, length: 2 * byteCount + 1024 }, loadSignal);
+    const rest = await store.get("", { offset: jpegLength, length: 2 * limit + 1024 }, loadSignal);
     const compressed = (rest ?? new Uint8Array()).subarray(0, -4);
-    const bits = await reportAsCorrupt(what, () => inflate(compressed, { limit: byteCount, configuration: {} }));
-    if (bits.length !== byteCount) throw corruptError(what, "it ends too soon");
+    const bits = await reportAsCorrupt(what, () => inflate(compressed, { limit, configuration: {} }));
+    if (8 * bits.length < height * width) throw corruptError(what, "it ends too soon");
     return { value: unpackMask(bits, height, width), bytes: height * width };
   }
   return {
