@@ -7,10 +7,18 @@ import { ZARR_METADATA_KEYS } from "./zarr/metadata-keys.js";
 
 /** The files that only describe another: indexes, overviews, world files, checksums, notes, and macOS's own files. */
 export const SIDECAR_NAME =
-  /\.(idx|index|xml|aux|ovr|msk|tfw|tiff?w|pgw|pngw|jgw|jpw|jpe?gw|j2w|jp2w|wld|prj|dbf|md5|sha\d*|txt|md|DS_Store)$|(^|\/)\._/i;
+  /\.(idx|index|xml|aux|ovr|msk|tfw|tiff?w|pgw|pngw|jgw|jpw|jpe?gw|j2w|jp2w|wld|rpb|prj|dbf|md5|sha\d*|txt|md|DS_Store)$|(^|\/)\._/i;
 
 /** Which of several files given together is opened, best first. The last pattern takes a file of any other format. */
-const PREFERRED_NAMES = [/\.tiff?$/i, /\.zip$/i, /\.json$/i, /\.(nc4?|cdf|h5|hdf5|he5|gri?b\d?)$/i, /./];
+const PREFERRED_NAMES = [
+  /\.vrt$/i,
+  /\.tiff?$/i,
+  /\.jp2$/i,
+  /\.zip$/i,
+  /\.json$/i,
+  /\.(nc4?|cdf|h5|hdf5|he5|gri?b\d?)$/i,
+  /./,
+];
 
 /**
  * Returns an address without what people copy along with it: quotes, GDAL's prefixes, and the name of a Zarr store's

@@ -7,7 +7,9 @@ import { command, fixture, makeDrive, served } from "./drives.js";
 
 const scratch = scratchFolder();
 const cases = casesIn("sidecars").filter(({ path }) => ["short.tif", "baseline.jpg"].includes(path));
-const files = Object.fromEntries(cases.flatMap(({ files }) => files.map((name) => [name, fixture(`sidecars/${name}`)])));
+const files = Object.fromEntries(
+  cases.flatMap(({ files }) => files.map((name) => [name, fixture(`sidecars/${name}`)])),
+);
 
 async function expectPlaced(url, { points: [[lon, lat, ...values]] }) {
   expect([...(await (await (await open(url)).variable()).sample({ lon, lat })).data]).toEqual(values);
@@ -16,7 +18,8 @@ async function expectPlaced(url, { points: [[lon, lat, ...values]] }) {
 test("a scan sees sidecars and their changes, and the index serves them", async () => {
   const root = makeDrive(scratch, { ...files, "holiday.jpg": fixture("sidecars/both.jpg"), "short.txt": "private" });
   const index = join(scratch, "index");
-  const scan = async () => JSON.parse((await command(["index", root, "--device", "d", "--db", index, "--json"])).stdout);
+  const scan = async () =>
+    JSON.parse((await command(["index", root, "--device", "d", "--db", index, "--json"])).stdout);
   expect(await scan()).toMatchObject({ added: 2, unreadable: 0 });
   rmSync(join(root, "short.tif.aux.xml"));
   expect(await scan()).toMatchObject({ updated: 1, unchanged: 1 });

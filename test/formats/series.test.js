@@ -158,8 +158,10 @@ describe("a long series", () => {
     const variable = await first(`${host.url}/made/tiffs/2022{01..02}{01..31}.tif`);
     expect(await variable.labels("time")).toEqual(days.map(dayLabel));
     await variable.read({ time: 0 });
-    expect(requestedFiles().sort()).toEqual(["20220101.tif", "20220102.tif", "20220228.tif", "20220229.tif"]);
-    expect(host.log.length).toBeLessThanOrEqual(6);
+    const tiffs = requestedFiles().filter((name) => name.endsWith(".tif"));
+    expect(tiffs.sort()).toEqual(["20220101.tif", "20220102.tif", "20220228.tif", "20220229.tif"]);
+    // The files are not COGs, so each of the three that exist is asked for five sidecars.
+    expect(host.log.length).toBeLessThanOrEqual(6 + 3 * 5);
     // An export learns the scale of a file that has not been read.
     const { at, values } = casesIn("series").find(({ pattern }) => pattern.startsWith("rain"));
     await exportVariable(variable, join(made, "two.zarr"), { selection: { time: [29, 31] } });

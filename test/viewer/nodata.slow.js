@@ -39,7 +39,9 @@ test("associated alpha looks like the same colour with unassociated alpha, also 
 });
 
 test("an undeclared fill is left out of the stretch, and the offer leaves it out of statistics and exports", async () => {
-  const page = await viewer.open("url=DATA/sidecars/undeclared-fill.tif&panel=zones&zones.shape=all", { viewport: LARGE });
+  const page = await viewer.open("url=DATA/sidecars/undeclared-fill.tif&panel=zones&zones.shape=all", {
+    viewport: LARGE,
+  });
   const readNumber = async (name) => Number.parseFloat(await page.locator(`dt:text-is("${name}") + dd`).innerText());
   await expect.poll(() => readNumber("Cells"), PATIENTLY).toBe(13 * 11);
   await page.getByText("-9999 looks like a nodata value").waitFor();
@@ -51,7 +53,10 @@ test("an undeclared fill is left out of the stretch, and the offer leaves it out
 
   await page.getByRole("button", { name: "Export" }).click();
   await page.getByText(/It will read/).waitFor();
-  const [download] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name: "Download" }).click()]);
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    page.getByRole("button", { name: "Download" }).click(),
+  ]);
   const exported = await (await open(readFileSync(await download.path()))).variable();
   const { points } = casesIn("sidecars").find(({ path }) => path === "undeclared-fill.tif");
   for (const [lon, lat, value] of points)
@@ -63,14 +68,19 @@ test.each([
   ["<f4", Float32Array.of(-9999, 0, 2.5, 5), {}, "nodata=-9999&expr=2*v"],
   ["<i2", Int16Array.of(-32768, 0, 500, 1000), { scale_factor: 0.01 }, "nodata=-327.68"],
 ])("the key nodata holds on the map and at the cursor (%#)", async (dtype, values, attributes, keys) => {
-  writeZarr(join(viewer.made, "row.zarr"), { v: { dims: ["y", "x"], shape: [1, 4], dtype, attributes, chunkAt: () => values } });
+  writeZarr(join(viewer.made, "row.zarr"), {
+    v: { dims: ["y", "x"], shape: [1, 4], dtype, attributes, chunkAt: () => values },
+  });
   const link = `url=DATA/made/row.zarr&${keys}&view=native&map=0/0/0&basemap=none&cmap=gray`;
   const page = await viewer.open(link, { colorScheme: "light" });
   const { at, width, height } = await screen(page);
   const [missing, ...data] = steps(4, width / 2 - 96, 64).map((x) => at(x, height / 2));
   expect([missing, ...data.map(([red]) => red)]).toEqual([at(4, height / 2), 0, 128, 255]);
   await page.mouse.move(width / 2 - 96, height / 2);
-  await page.locator(".readout").getByText(/no data/i).waitFor();
+  await page
+    .locator(".readout")
+    .getByText(/no data/i)
+    .waitFor();
 });
 
 test("a picture is drawn by its world file", async () => {

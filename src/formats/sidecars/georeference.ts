@@ -18,7 +18,8 @@ interface SidecarGeoreference {
   readonly prefersWorldFile?: boolean;
 }
 
-async function parseCrsText(text: string, source: string): Promise<CrsDefinition> {
+/** Parses a coordinate system. If it is not known, the error says that it comes from `source`. */
+export async function parseCrsText(text: string, source: string): Promise<CrsDefinition> {
   const { parseCrs } = await import("../../crs/parse/parse-crs.js");
   try {
     return await parseCrs(text);
@@ -65,8 +66,9 @@ export async function chooseGeoreference(
   const crs = pam?.crs ?? pam?.esri.crs;
   const transform = (prefersWorldFile ? worldTransform : undefined) ?? pam?.transform;
   if (transform) return { transform, ...withCrs(crs) };
-  // A TIFF's control points replace its transform. Those of a picture stand beside it, and gdalwarp then ignores them.
+  // Only a TIFF has a resolution to read.
   const isTiff = dataset.readDotsPerInch !== undefined;
+  // A TIFF's control points replace its transform. Those of a picture stand beside it, and gdalwarp then ignores them.
   if (pam?.controlPoints && (isTiff || !worldTransform))
     return { controlPoints: pam.controlPoints, ...withCrs(pam.controlPointCrs) };
   const fallback = { ...own, transform: own.transform ?? worldTransform, ...withCrs(crs) };
