@@ -17,3 +17,13 @@ test.each([
 ])("likely fill values are told from data: %s", (_, values, scaling, fills, data) => {
   expect(separateFills(Float32Array.from(values), scaling)).toEqual({ fills, data: Float32Array.from(data) });
 });
+
+test.each([-9999, 2 ** 100])("a fill of %d is found where an overview has blended it with the data", (fill) => {
+  const data = Array.from({ length: 100 }, (_, at) => 200 + at);
+  const blends = [-0.07, 0.2, 0.4, 0.6, 0.8, 0.99, 1.07].map((weight) => weight * fill + (1 - weight) * 250);
+  const sorted = Float32Array.from([...data, ...blends, ...new Array(40).fill(fill)]).sort();
+  expect(separateFills(sorted, UNSCALED)).toEqual({
+    fills: [Number(fill.toPrecision(6))],
+    data: Float32Array.from(data),
+  });
+});
