@@ -78,6 +78,7 @@ describe.each([
     const list = async (query) => (await found(catalog, query)).map(({ properties }) => properties.datetime);
     const dates = items.map(({ properties }) => properties.datetime);
     expect(await list({ datetime: dates[0] })).toEqual([dates[0]]);
+    expect(await list({ datetime: "2024-06-01T23:59:59.123Z", order: ["datetime"] })).toEqual(dates.slice(0, 2));
     expect(await list({ datetime: "2024-06-01", order: ["datetime"] })).toEqual(dates);
     expect((await catalog.extent()).interval).toEqual([dates[0], dates[2]]);
   });

@@ -60,7 +60,9 @@ export function parseDatetimeQuery(text: string): UtcInterval {
   }
   if (first[0] > last[1])
     throw new RasterLensError("bad-selection", `"${text}" ends before it starts. Swap the dates.`);
-  return [first[0], last[1]];
+  // The labels of a stack stop at the millisecond, and must find their items, whose dates may have microseconds.
+  const isOneMillisecond = ends.length === 1 && /[.,]\d{3}(?!\d)/.test(text);
+  return [first[0], isOneMillisecond ? findInstantBefore(first[0] + 1) : last[1]];
 }
 
 /**
