@@ -1,7 +1,6 @@
 """Writes src/crs/write/names.json: what a writer must say of a code in the EPSG table, beyond what reading needs.
 
-Run with Debian's python3 and proj-data, after make-epsg-table.py:  /usr/bin/python3 scripts/generate/make-crs-names.py
-Then run `npm run format`.
+Run it after make-epsg-table.py, with the same Python. Then run `npm run format`.
 """
 
 import json

@@ -1,6 +1,7 @@
 """Writes src/crs/epsg-table.json from PROJ's database, and PROJ's answers to test it against.
 
-Run with Debian's python3, python3-pyproj and proj-bin:  /usr/bin/python3 scripts/generate/make-epsg-table.py
+Run with a current PROJ, such as conda-forge's:
+    micromamba create -n proj -c conda-forge pyproj && micromamba run -n proj python scripts/generate/make-epsg-table.py
 Then run `npm test`: test/crs/epsg.test.js holds every code in the table to those answers.
 """
 
@@ -22,7 +23,7 @@ DB = sqlite3.connect(PROJ_DB)
 
 # What the table keeps apart from the projection: the datum and the unit.
 NOT_PROJECTION = {"ellps", "datum", "a", "b", "rf", "R", "towgs84", "nadgrids", "pm", "units", "to_meter",
-                  "no_defs", "type", "wktext"}
+                  "R_A", "no_defs", "type", "wktext"}
 # The projections in which proj4js agrees with PROJ. A code that needs another is left out, and so refused by name.
 PROJECTIONS = {"aea", "aeqd", "cass", "cea", "col_urban", "eqc", "eqdc", "eqearth", "krovak", "labrd", "laea", "lcc",
                "merc", "mill", "moll", "nzmg", "omerc", "poly", "robin", "sinu", "somerc", "stere", "sterea", "tmerc",
@@ -30,9 +31,9 @@ PROJECTIONS = {"aea", "aeqd", "cass", "cea", "col_urban", "eqc", "eqdc", "eqeart
 # ESRI's world and continental systems, which have no EPSG code. The numbers do not collide with EPSG's.
 ESRI_CODES = [*range(54001, 54036), *range(102001, 102034), 102039, 102100]
 # Left out, and so refused by name, because the table cannot place them as PROJ does: datums that PROJ shifts by
-# offsets in longitude and latitude, Cassini grids with axes that a PROJ string drops, and two world maps whose
-# inverse fails in proj4js.
-LEFT_OUT = {4120, 4600, 4805, 4815, 5132, 8044, 8045, 54021, 54028}
+# offsets in longitude and latitude, Cassini grids with axes that a PROJ string drops, the datums of Saba and Sint
+# Eustatius, whose rotations are too large for a linear Helmert shift, and two world maps whose inverse fails in proj4js.
+LEFT_OUT = {4120, 4600, 4805, 4815, 5132, 8044, 8045, 10635, 10636, 10735, 10736, 54021, 54028}
 FRAME_STEPS = {"pipeline", "axisswap", "unitconvert", "push", "pop", "cart", "longlat", "noop", "set"}
 
 
@@ -66,20 +67,22 @@ def shifts(code: int) -> list[list[float]]:
     """[west, south, east, north, ...Helmert] in the order in which PROJ prefers them where areas overlap."""
     # pyproj's TransformerGroup fails on some operations whose grids are absent; projinfo can leave those out.
     listing = subprocess.run(["projinfo", "-s", f"EPSG:{code}", "-t", "EPSG:4326", "--spatial-test", "intersects",
-                              "--grid-check", "discard_missing", "-o", "PROJ,WKT2:2019", "--single-line"],
+                              "--grid-check", "discard_missing", "-o", "PROJ,PROJJSON", "--single-line"],
                              capture_output=True, text=True, check=True).stdout
     found = []
     for operation in listing.split("Operation No.")[1:]:
         summary = operation.split("\n")[2]
         pipeline = re.search(r"^\+proj=.*", operation, re.MULTILINE)
-        boxes = re.findall(r"BBOX\[(.*?)\]", operation)
+        described = json.loads(re.search(r"^\{.*", operation, re.MULTILINE)[0])
+        boxes = [usage["bbox"] for usage in described.get("usages", [described]) if "bbox" in usage]
         parameters = helmert(pipeline[0]) if pipeline else None
         if parameters is None or not boxes or "ballpark" in summary.lower():
             continue
-        south, west, north, east = map(float, boxes[-1].split(","))
+        # An operation may have several areas of use, and PROJ goes by the first.
+        area = [boxes[0][side] for side in ("west_longitude", "south_latitude", "east_longitude", "north_latitude")]
         accuracy = re.search(r", ([\d.]+) m, ", summary)
         rank = ("- offshore" in summary, float(accuracy[1]) if accuracy else math.inf)
-        found.append((rank, [west, south, east, north, *parameters]))
+        found.append((rank, [*area, *parameters]))
     ranked = [row for _, row in sorted(found, key=lambda entry: entry[0])]
     return ranked if any(any(row[4:]) for row in ranked) else []
 
@@ -104,15 +107,23 @@ def geographic_entry(code: int, datum: int) -> dict:
     return {key: value for key, value in entry.items() if defaults.get(key) != value}
 
 
+def authalic_radius(a: float, b: float) -> float:
+    """The radius of the sphere that has the same area as an ellipsoid."""
+    e = math.sqrt(1 - (b / a) ** 2)
+    return math.sqrt((a * a + b * b * math.atanh(e) / e) / 2) if e else a
+
+
 def projection(crs: CRS) -> str | None:
     try:
         given = options(crs.to_proj4() or "")
     except Exception:  # PROJ has no string for this method
         return None
-    if given.get("proj") not in PROJECTIONS or given.keys() & {"guam", "hyperbolic", "R_A", "f"}:
+    if given.get("proj") not in PROJECTIONS or given.keys() & {"guam", "hyperbolic", "f"}:
         return None
     # A spherical method on an ellipsoidal datum, such as Web Mercator, keeps its own radius.
     radius = given.get("R") or (given["a"] if "a" in given and given["a"] == given.get("b") else None)
+    if "R_A" in given:
+        radius = round(authalic_radius(crs.ellipsoid.semi_major_metre, crs.ellipsoid.semi_minor_metre), 3)
     kept = {key: value for key, value in given.items() if key not in NOT_PROJECTION} | ({"R": radius} if radius else {})
     return " ".join(f"+{key}={value}" if value else f"+{key}" for key, value in kept.items())
 
@@ -121,8 +132,12 @@ def answers(crs: CRS) -> list[list[float]]:
     """[lon, lat, x, y] at two places in the system's area of use."""
     west, south, east, north = crs.area_of_use.bounds
     east += 360 if east < west else 0
+    # rasterlens keeps to the spherical formulas of the equirectangular projection. See src/crs/proj4-transforms.ts.
+    text = projection(crs) or ""
+    is_spherical = "+proj=eqc" in text and "+R=" not in text
+    target = f"{text} +R={crs.ellipsoid.semi_major_metre}" if is_spherical else crs
     try:
-        transformer = Transformer.from_crs(4326, crs, always_xy=True)
+        transformer = Transformer.from_crs(4326, target, always_xy=True)
     except ProjError:
         return []
     rows = []

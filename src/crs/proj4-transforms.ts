@@ -58,7 +58,7 @@ export function createDatumShift({ a, b, shifts }: Datum): Transformation {
 /** Returns the transformation from longitude and latitude on a datum to metres on a projection's plane. */
 export function createProjection(parameters: string, datum: Datum): Transformation {
   const { R, axis = "enu", x_0, y_0, ...options } = parseProjOptions(parameters);
-  // Equirectangular data is made with the spherical formulas, which PROJ 9.1 applies on any ellipsoid.
+  // Nearly all equirectangular data is made with the spherical formulas, which PROJ applied on any ellipsoid until 9.8.
   const [a, b] = [R ?? datum.a, R ?? (options.proj === "eqc" ? datum.a : datum.b)].map(Number);
   // proj4's Swiss projection reads the inverse flattening, which it does not work out from the axes.
   const ellipsoid = formatProjOptions({ a, b, rf: a / (a - b) });

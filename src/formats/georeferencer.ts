@@ -10,6 +10,14 @@ export interface GeoreferenceOptions {
   readonly crs?: CrsDefinition;
 }
 
+const EQUIRECTANGULAR_NOTICE =
+  "The equirectangular projection is placed by its spherical formulas, as PROJ did before version 9.8. " +
+  "Data that was made with the ellipsoidal ones lies up to 25 km further from the equator than it is shown.";
+
+function isEllipsoidalEquirectangular({ projection = "", datum }: CrsDefinition): boolean {
+  return projection.includes("+proj=eqc") && !projection.includes("+R=") && datum.a !== datum.b;
+}
+
 /** Returns the error for georeferencing that cannot be followed. `tryGeoreference` turns it into a notice. */
 export function georeferenceError(reason: string): RasterLensError {
   return new RasterLensError("unsupported", reason);
@@ -72,10 +80,11 @@ export class Georeferencer {
     return this.resolveCrs(await this.chooseCrsDefinition(findDeclared));
   }
 
-  /** Returns a coordinate system ready to transform points, and adds a notice if it is that of another body. */
+  /** Returns a coordinate system ready to transform points, with a notice if it may not be what users expect. */
   async resolveCrs(definition: CrsDefinition): Promise<Crs> {
     const crs = await createCrs(definition);
     if (!isOnEarth(crs)) this.notices.push(`The coordinate system "${crs.name}" is not on the Earth.`);
+    if (isEllipsoidalEquirectangular(definition)) this.notices.push(EQUIRECTANGULAR_NOTICE);
     return crs;
   }
 
