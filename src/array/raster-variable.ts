@@ -33,7 +33,7 @@ export function createVariable(raster: Raster, namedSelection: Selection): Varia
     name,
     units,
     dataType: levels[0].values.dataType,
-    dims: omitMeshRow(dims, dims).map((dim) => ({ ...dim })),
+    dims: omitMeshRow(dims, dims).map(({ positive: _, ...dim }) => dim),
     levels: levels.map(({ values }) => ({ shape: omitMeshRow(values.shape, dims) })),
     selection: namedSelection,
     notices,

@@ -121,6 +121,7 @@ const builtInCodecs: BuiltInCodec[] = [
   { id: "rasterlens.bit-order", ...neverGrows, load: async () => (await import("./filters/bit-order.js")).reverseBitOrder },
   { id: "rasterlens.float16", ...neverGrows, load: async () => (await import("./filters/float16.js")).decodeFloat16Values },
   { id: "rasterlens.packed-bits", ...neverGrows, load: async () => (await import("./filters/unpack-bits.js")).unpackBits },
+  { id: "rasterlens.zarr-packbits", load: async () => (await import("./filters/zarr-packbits.js")).decodeZarrPackbits },
   { id: "rasterlens.padding", maxEncodedBytes: ({ configuration }) => Number(configuration.paddedBytes), load: () => removePadding },
 ];
 

@@ -11,6 +11,11 @@ export interface Dimension {
   readonly size: number;
   /** What the dimension means to the map. The cells of an unstructured grid are x, and there is then no y. */
   readonly role: Role;
+  /**
+   * Which way the labels of a vertical dimension increase, if the file says so (CF conventions 4.3).
+   * @internal
+   */
+  readonly positive?: "up" | "down";
 }
 
 /** The coordinate value at an index of a dimension: a number, a name, or a date as ISO 8601 text. */

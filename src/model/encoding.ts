@@ -12,8 +12,8 @@ export interface Encoding {
   readonly scale: number;
   readonly offset: number;
   /**
-   * This is added to a negative stored value before scaling. It is 2^bits where a signed type holds unsigned values
-   * (NetCDF's `_Unsigned`), and 0 otherwise.
+   * NetCDF's `_Unsigned`, as what is added before scaling to a stored value whose top bit is set. It is 2^bits where a
+   * signed type holds unsigned values, -2^bits where an unsigned type holds signed ones, and 0 otherwise.
    */
   readonly unsignedShift: number;
 }
@@ -32,12 +32,19 @@ export function isInRanges(value: number, ranges: readonly StoredRange[]): boole
   return false;
 }
 
+/** Reads the bits of a stored integer as those of the type of the other signedness, unless `unsignedShift` is 0. */
+export function applyUnsignedShift(value: number, unsignedShift: number): number {
+  return (unsignedShift > 0 ? value < 0 : value >= -unsignedShift / 2) ? value + unsignedShift : value;
+}
+
 /** Converts a stored value to a physical value, which is NaN for no data. */
 export function toPhysical(stored: Stored, { nodata, nodataRanges, scale, offset, unsignedShift }: Encoding): number {
   for (let i = 0; i < nodata.length; i++) if (stored === nodata[i]) return Number.NaN;
   const value = Number(stored);
   if (nodataRanges && isInRanges(value, nodataRanges)) return Number.NaN;
-  return (value < 0 ? value + unsignedShift : value) * scale + offset;
+  // A double cannot hold the 64-bit integers that stand for small negative ones.
+  if (typeof stored === "bigint" && unsignedShift < 0) return Number(BigInt.asIntN(64, stored)) * scale + offset;
+  return applyUnsignedShift(value, unsignedShift) * scale + offset;
 }
 
 /** GDAL takes two floats to be equal if they differ by less than this fraction of their sum (its `ARE_REAL_EQUAL`). */

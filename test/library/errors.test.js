@@ -169,11 +169,11 @@ test.each([
   );
 });
 
-test.each([
-  ["Kerchunk references in Parquet", ".zmetadata", { metadata: { ".zgroup": { zarr_format: 2 } }, record_size: 10 }],
-  ["a draft of Zarr v3", "zarr.json", { metadata_encoding: "json" }],
-])("%s is refused by name", (name, key, content) => {
-  mkdirSync(join(made, name));
-  writeFileSync(join(made, name, key), JSON.stringify(content));
-  return expectFailure(first(`made/${name}`), "unsupported", new RegExp(name));
-});
+test.each([["a draft of Zarr v3", "zarr.json", { metadata_encoding: "json" }]])(
+  "%s is refused by name",
+  (name, key, content) => {
+    mkdirSync(join(made, name));
+    writeFileSync(join(made, name, key), JSON.stringify(content));
+    return expectFailure(first(`made/${name}`), "unsupported", new RegExp(name));
+  },
+);

@@ -26,7 +26,8 @@ describe.each(runs)("%s in %s", (folder, _, { open }) => {
     if (wanted.names) expect(dataset.variableNames).toEqual(wanted.names);
     const roles = Object.entries(wanted.dims ?? { band: "band", y: "y", x: "x" });
     expect(variable.dims.map(({ name, role }) => [name, role])).toEqual(roles);
-    expect(variable.notices).toEqual([]);
+    // Some of the v3 stores have this fill value and no `_FillValue`. test/formats/cf covers the notice that they get.
+    expect(variable.notices.filter((notice) => !notice.includes("fill_value, -999,"))).toEqual([]);
 
     const levels = await Promise.all(variable.levels.map((_, level) => variable.read({}, { level })));
     expect(levels.map(({ data, shape }) => ({ shape, sha256: digest(data) }))).toEqual(wanted.levels);

@@ -1,5 +1,5 @@
 import type { TypedArray } from "../../model/data-type.js";
-import { type Encoding, isScaled, toPhysical } from "../../model/encoding.js";
+import { applyUnsignedShift, type Encoding, isScaled, toPhysical } from "../../model/encoding.js";
 import type { Block } from "../../model/raster.js";
 import type { Window } from "../../model/selection.js";
 import { createFillBlock, readWindow } from "../blocks.js";
@@ -62,8 +62,7 @@ const convertToPhysical = withScratchVectors((vector) => (values: Float64Array, 
     for (let i = 0; i < length; i++) if (vector[i] <= max && vector[i] >= min) vector[i] = Number.NaN;
   }
   if (isScaled(encoding)) {
-    for (let i = 0; i < length; i++)
-      vector[i] = (vector[i] < 0 ? vector[i] + unsignedShift : vector[i]) * scale + offset;
+    for (let i = 0; i < length; i++) vector[i] = applyUnsignedShift(vector[i], unsignedShift) * scale + offset;
   }
   values.set(vector.subarray(0, length));
 });

@@ -1,4 +1,5 @@
-import { type Compressors, type FileMetaData, parquetMetadata, parquetReadObjects, parquetSchema } from "hyparquet";
+import { type FileMetaData, parquetMetadata, parquetReadObjects, parquetSchema } from "hyparquet";
+import { loadParquetDecompressors } from "../../codec/parquet.js";
 import { corruptError, RasterLensError, reportAsCorrupt } from "../../model/error.js";
 import { MAX_METADATA_BYTES } from "../../model/limits.js";
 import { asList, asObject, asText, isObject, type JsonObject } from "../../model/text/json.js";
@@ -49,27 +50,6 @@ async function readFooter(store: Store, signal?: AbortSignal): Promise<FileMetaD
   return parquetMetadata((length <= tail.length ? tail : await readTail(length)).buffer);
 }
 
-async function loadDecompressors({ row_groups }: FileMetaData, name: string): Promise<Compressors> {
-  const codecs = new Set(
-    row_groups.flatMap(({ columns }) => columns.map(({ meta_data }) => meta_data?.codec ?? "UNCOMPRESSED")),
-  );
-  const unsupported = [...codecs].find((codec) => !["UNCOMPRESSED", "SNAPPY", "GZIP", "ZSTD"].includes(codec));
-  if (unsupported) {
-    throw new RasterLensError(
-      "unsupported",
-      `${name} is compressed with ${unsupported}. Rewrite it with Zstd, Snappy or gzip.`,
-    );
-  }
-  const zstd = codecs.has("ZSTD") ? await (await import("../../codec/compression/zstd.js")).loadZstd() : undefined;
-  // hyparquet calls a decompressor synchronously, so the platform's DecompressionStream cannot be used.
-  const gzip = codecs.has("GZIP")
-    ? (await import("../../codec/compression/deflate-pako.js")).inflateWithPako
-    : undefined;
-  const toDecompressor = (decode: typeof zstd) => (bytes: Uint8Array, limit: number) =>
-    limit === 0 ? new Uint8Array() : (decode?.(bytes, { limit, configuration: {} }) as Uint8Array);
-  return { GZIP: toDecompressor(gzip), ZSTD: toDecompressor(zstd) };
-}
-
 /**
  * Converts a Parquet value to JSON. Nulls are dropped, because every row has every column, and so a null stands for a
  * key that the item never had.
@@ -118,7 +98,7 @@ export async function openGeoparquetDriver(
     const fault = `${store.name} is a Parquet file, but not stac-geoparquet: it lacks the columns id and assets.`;
     throw new RasterLensError("not-raster", fault);
   }
-  const compressors = await loadDecompressors(metadata, store.name);
+  const compressors = await loadParquetDecompressors(metadata, store.name);
   const [geo, stac] = await reportAsCorrupt(store.name, async () => [
     readJsonMetadata("geo"),
     readJsonMetadata("stac-geoparquet"),

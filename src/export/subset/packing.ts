@@ -5,7 +5,7 @@ import { type Cube, type CubeBatch, isFloat } from "../../formats/writing/cube.j
 import type { WriterCapabilities } from "../../formats/writing/format-writer.js";
 import type { PackedCube } from "../../formats/writing/subset.js";
 import { allocate, type DataType, type Stored, toStored, viewAs, viewAsBytes } from "../../model/data-type.js";
-import { type Encoding, isInRanges, toPhysical } from "../../model/encoding.js";
+import { applyUnsignedShift, type Encoding, isInRanges, toPhysical } from "../../model/encoding.js";
 
 const UNSCALED = [{ scale: 1, offset: 0 }];
 
@@ -37,19 +37,31 @@ function unpackToPhysical(cube: Cube, encodings: readonly Encoding[], dataType: 
   return { cube: mapCube(cube, { dataType, hasMask: false }, unpack), nodata: Number.NaN, scalings: UNSCALED };
 }
 
+/** Returns the nodata values but NaN. Integers that have none take one from outside their valid range, if they can. */
+function listNodataValues(dataType: DataType, { nodata, nodataRanges = [] }: Encoding): Stored[] {
+  const stated = nodata.filter((value) => !Number.isNaN(value));
+  if (stated.length > 0 || isFloat(dataType)) return stated;
+  const invalid = nodataRanges.flat().sort((a, b) => Math.abs(b) - Math.abs(a));
+  return invalid.flatMap((value) => toStored(dataType, value) ?? []).slice(0, 1);
+}
+
 /**
- * netCDF stores unsigned integers in a signed type, and says so with the attribute `_Unsigned`. They are written in the
- * unsigned type, which every reader understands. This returns the cube in its true type, and its nodata values but NaN.
+ * The attribute `_Unsigned` says that a signed type holds unsigned integers, or the reverse. They are written in their
+ * true type, which every reader understands. This returns the cube in that type, and its nodata values but NaN.
  */
-function resolveUnsigned(cube: Cube, { unsignedShift, nodata }: Encoding): { cube: Cube; nodataValues: Stored[] } {
-  const nodataValues = nodata.filter((value) => !Number.isNaN(value));
+function resolveUnsigned(cube: Cube, encoding: Encoding): { cube: Cube; nodataValues: Stored[] } {
+  const { unsignedShift } = encoding;
+  const nodataValues = listNodataValues(cube.dataType, encoding);
   if (!unsignedShift) return { cube, nodataValues };
-  const dataType = `u${cube.dataType}` as DataType;
+  const dataType = (unsignedShift > 0 ? `u${cube.dataType}` : cube.dataType.slice(1)) as DataType;
+  const reinterpret = (value: Stored): Stored => {
+    const cell = allocate(cube.dataType, 1);
+    cell[0] = value;
+    return viewAs(dataType, viewAsBytes(cell))[0];
+  };
   return {
     cube: mapCube(cube, { dataType }, (batch) => ({ ...batch, data: viewAs(dataType, viewAsBytes(batch.data)) })),
-    nodataValues: nodataValues.flatMap(
-      (value) => toStored(dataType, value < 0 ? BigInt(value) + BigInt(unsignedShift) : value) ?? [],
-    ),
+    nodataValues: nodataValues.map(reinterpret),
   };
 }
 
@@ -72,8 +84,8 @@ function replaceNodataRanges(cube: Cube, { nodataRanges, unsignedShift }: Encodi
     const { data } = batch;
     for (let index = 0; index < data.length; index++) {
       const value = Number(data[index]);
-      // The ranges are in the type that was stored, which is signed where `resolveUnsigned` has changed it.
-      if (isInRanges(value >= unsignedShift / 2 ? value - unsignedShift : value, nodataRanges)) data[index] = nodata;
+      // The ranges are in the type that was stored, which `resolveUnsigned` may have changed.
+      if (isInRanges(applyUnsignedShift(value, -unsignedShift), nodataRanges)) data[index] = nodata;
     }
     return batch;
   });

@@ -63,10 +63,14 @@ export interface ContainerArray extends Omit<ContainerGroup, "isArray"> {
   readonly dimensionNames: readonly (string | undefined)[];
   /** For an array whose type is a date, such as NumPy's datetime64: its unit, as in "days since 1970-01-01". */
   readonly timeUnits?: string;
+  /** For an array whose type is a duration, such as NumPy's timedelta64: its unit, as in "nanoseconds". */
+  readonly durationUnits?: string;
   /** Whether its values lie far apart, so that reading all of them takes many requests, as for a record coordinate. */
   readonly isScattered?: boolean;
   /** A value that the format itself says is missing data, beside `_FillValue` and `missing_value`. */
   readonly fillValue?: unknown;
+  /** A stored value that may or may not be meant as missing data. It is shown as data, with a notice. */
+  readonly possibleNodata?: Stored;
   /**
    * Returns a fill value or a missing value as the array stores it, or undefined if no element can equal it. Give this
    * if the format spells such values other than as numbers or decimal text.

@@ -3,6 +3,7 @@ import type { FormatDetails } from "../../model/details.js";
 import {
   assignSpatialRoles,
   createIndexLabels,
+  type Dimension,
   findAxisByRole,
   isSpatial,
   omitMeshRow,
@@ -14,11 +15,11 @@ import { asList, asText } from "../../model/text/json.js";
 import { type GeoreferenceOptions, Georeferencer } from "../georeferencer.js";
 import type { ArrayAsVariable, ContainerArray } from "./container.js";
 import { findCoordinate, readScalarDate } from "./coordinates.js";
-import { listPackingNotices, parseCfEncoding } from "./encoding.js";
+import { parseVariableEncoding } from "./encoding.js";
 import { findGeolocationArrays } from "./georeference/geolocation.js";
 import { readCfGrid } from "./georeference/grid.js";
 import type { NodeTree } from "./node-tree.js";
-import { assignRoles } from "./roles.js";
+import { assignRoles, parsePositive } from "./roles.js";
 
 interface CfRasterOptions extends GeoreferenceOptions {
   /** The name of the variable, which for a level of a pyramid is not the array's path. */
@@ -66,7 +67,10 @@ export async function createCfRaster(
   const names = makeNamesDistinct(array.dimensionNames);
   const spatialDimensions = asList(attributes["spatial:dimensions"] ?? group?.attributes["spatial:dimensions"]);
   const roles = assignRoles(names, storedCoordinates, spatialDimensions, geolocation?.dims ?? []);
-  const toDimension = (role: Role, axis: number) => ({ name: names[axis], size: storedValues.shape[axis], role });
+  function toDimension(role: Role, axis: number): Dimension {
+    const positive = role === "vertical" ? parsePositive(storedCoordinates[axis]) : undefined;
+    return { name: names[axis], size: storedValues.shape[axis], role, ...(positive && { positive }) };
+  }
   const onMesh =
     roles.includes("x") && roles.includes("y")
       ? undefined
@@ -83,7 +87,8 @@ export async function createCfRaster(
   // Labels are nearly always wanted next, and would cost a round trip of their own.
   for (const [axis, dim] of dims.entries()) if (!isSpatial(dim)) coordinates[axis]?.prefetch(signal);
 
-  notices.push(...listPackingNotices(attributes));
+  const { encoding, notices: encodingNotices } = await parseVariableEncoding(array, values.dataType);
+  notices.push(...encodingNotices);
   const [x, y] = (["x", "y"] as const).map((role) => {
     const axis = findAxisByRole(dims, role);
     return axis < 0 ? undefined : { ...dims[axis], coordinate: coordinates[axis] };
@@ -94,17 +99,18 @@ export async function createCfRaster(
       ? await georeferencer.tryGeoreference(() => readCfGrid({ tree, array, x, y, signal }, geolocation, georeferencer))
       : undefined);
   for (const coordinate of coordinates) {
+    if (coordinate?.calendar?.toLowerCase() === "tai")
+      notices.push(`The dates of "${coordinate.name}" are in TAI, which has been 37 seconds ahead of UTC since 2017.`);
     if (!coordinate?.isTime || !coordinate.labelUnits) continue;
     notices.push(
       `"${coordinate.name}" is in ${coordinate.labelUnits}, which gives no exact dates. Its labels are numbers.`,
     );
   }
 
-  const encoding = parseCfEncoding(array, values.dataType);
   return {
     name: options.name,
     longName: asText(attributes.long_name),
-    units: asText(attributes.units),
+    units: array.durationUnits ?? asText(attributes.units),
     dims,
     levels: [{ values, grid }],
     colors: {},

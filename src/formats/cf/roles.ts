@@ -1,4 +1,4 @@
-import { guessRoleFromName, type Role } from "../../model/dimension.js";
+import { type Dimension, guessRoleFromName, type Role } from "../../model/dimension.js";
 import type { CfCoordinate } from "./coordinates.js";
 
 /** The spellings of the units of latitude and longitude (CF conventions 4.1 and 4.2). */
@@ -19,17 +19,23 @@ const rolesByStandardName: [Role, RegExp][] = [
   ["vertical", /^(depth|height|altitude|air_pressure)$/],
 ];
 
+/** Returns the direction in which a vertical coordinate increases, which may be in any case (CF conventions 4.3). */
+export function parsePositive(coordinate: CfCoordinate | undefined): Dimension["positive"] {
+  const direction = String(coordinate?.attributes.positive).trim().toLowerCase();
+  return direction === "up" || direction === "down" ? direction : undefined;
+}
+
 /** Returns the role that a coordinate's attributes give it (CF conventions 4). */
 function findRoleInAttributes(coordinate: CfCoordinate | undefined): Role | undefined {
   if (!coordinate) return undefined;
-  const { axis, standard_name: standardName, units, positive } = coordinate.attributes;
+  const { axis, standard_name: standardName, units } = coordinate.attributes;
   const stated = rolesByStandardName.find(([, pattern]) => pattern.test(String(standardName)))?.[0];
   const role = stated ?? rolesByAxis.get(String(axis).toUpperCase());
   if (role) return role;
   if (DEGREES_EAST.test(String(units))) return "x";
   if (DEGREES_NORTH.test(String(units))) return "y";
   if (coordinate.isTime) return "time";
-  return positive === "up" || positive === "down" ? "vertical" : undefined;
+  return parsePositive(coordinate) && "vertical";
 }
 
 /**
@@ -44,8 +50,8 @@ export function identifyLonLat({ name, attributes }: Pick<CfCoordinate, "name" |
   // A name is believed only if the unit is an angle, or is not given.
   if (units !== undefined && !/^(deg|rad|$)/i.test(String(units))) return undefined;
   const isNamed = (pattern: RegExp): boolean => [standardName, name].some((text) => pattern.test(String(text)));
-  if (isNamed(/^(nav_|x)?(lon|long|longitude)$/i)) return "x";
-  return isNamed(/^(nav_|x)?(lat|latitude)$/i) ? "y" : undefined;
+  if (isNamed(/^(nav_|x)?(lon|long|longitude)(_[muv])?$/i)) return "x";
+  return isNamed(/^(nav_|x)?(lat|latitude)(_[muv])?$/i) ? "y" : undefined;
 }
 
 /**

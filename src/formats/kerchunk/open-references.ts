@@ -1,11 +1,12 @@
 import { iterateIndices, product } from "../../array/shape.js";
 import { corruptError, RasterLensError } from "../../model/error.js";
-import { limitError, MAX_BLOCK_BYTES, MAX_GENERATED_REFERENCES, MAX_REFERENCES_BYTES } from "../../model/limits.js";
+import { limitError, MAX_GENERATED_REFERENCES, MAX_REFERENCES_BYTES } from "../../model/limits.js";
 import type { RasterSet } from "../../model/raster.js";
 import { asList, asObject, decodeText, isObject, type JsonObject, parseJson } from "../../model/text/json.js";
-import { clampRange, fileTooLargeError, listChildNames, type Store } from "../../store/store.js";
+import type { Store } from "../../store/store.js";
 import type { OpenContext } from "../context.js";
 import { isZarrMarker, ZARR_JSON, ZARR_MARKER_KEYS, ZGROUP } from "../zarr/metadata-keys.js";
+import { createReferenceStore } from "./reference-store.js";
 import { TemplateRenderer } from "./templates.js";
 
 /** Finds one of Zarr's marker keys as a key of JSON, which saves parsing a large file that is some other JSON. */
@@ -58,48 +59,28 @@ function decodeInlineReference(reference: unknown): Uint8Array {
   return Uint8Array.from(atob(reference.slice("base64:".length)), (letter) => letter.charCodeAt(0));
 }
 
-/** Returns the Zarr store that some references make up. */
-function createReferenceStore(
+/** Returns the Zarr store that the references of a JSON file make up. */
+function createJsonReferenceStore(
   { store, resolveReference }: OpenContext,
   references: ReadonlyMap<string, unknown>,
   templates: TemplateRenderer,
 ): Store {
   const targets = new Map<string, Store>();
-  const markerKeys = [...references.keys()].filter(isZarrMarker);
-  return {
+  return createReferenceStore({
     name: store.name,
-    async get(key, range, signal, limit = MAX_BLOCK_BYTES) {
+    markerKeys: [...references.keys()].filter(isZarrMarker),
+    async find(key) {
       const entry = references.get(key);
       const reference: unknown = typeof entry === "function" ? entry() : entry;
-      if (reference === undefined) return undefined;
-      if (!Array.isArray(reference)) {
-        const bytes = decodeInlineReference(reference);
-        return bytes.subarray(...clampRange(range, bytes.length));
-      }
-      const what = `The reference for ${key} in ${store.name}`;
-      const [url, offset, length] = reference;
-      const hasRange = reference.length > 1;
-      if (typeof url !== "string" || (hasRange && ![offset, length].every((n) => Number.isSafeInteger(n) && n >= 0))) {
-        throw corruptError(what, "it is neither [url] nor [url, offset, length]");
-      }
-      if (hasRange && !range && length > limit) throw fileTooLargeError(what, limit);
+      return reference === undefined || Array.isArray(reference) ? reference : decodeInlineReference(reference);
+    },
+    openTarget(url) {
       const address = templates.render(url);
       const target = targets.get(address) ?? resolveReference(address);
       targets.set(address, target);
-      const [start, end] = clampRange(range, length);
-      const bytes = await target.get(
-        "",
-        hasRange ? { offset: offset + start, length: end - start } : range,
-        signal,
-        limit,
-      );
-      // The reference says that the chunk exists, so a missing file is an error, and must not be shown as no data.
-      if (!bytes) throw new RasterLensError("not-found", `${what} points at ${target.name}, which was not found.`);
-      if (hasRange && bytes.length < end - start) throw corruptError(what, `${target.name} ends before it does`);
-      return bytes;
+      return target;
     },
-    list: async (key) => listChildNames(markerKeys, key),
-  };
+  });
 }
 
 /**
@@ -123,5 +104,5 @@ export async function openReferences(context: OpenContext, signal?: AbortSignal)
   if (markerKeys.length === 0) return undefined;
   if (markerKeys.every((key) => key.includes("/")))
     throw corruptError(store.name, `it has no ${ZGROUP} or ${ZARR_JSON} at its top`);
-  return context.openNested(createReferenceStore(context, references, templates), signal);
+  return context.openNested(createJsonReferenceStore(context, references, templates), signal);
 }

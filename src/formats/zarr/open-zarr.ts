@@ -4,12 +4,15 @@ import { percentDecode } from "../../store/address.js";
 import { getBaseName } from "../../store/store.js";
 import type { Container, ContainerArray, ContainerNode } from "../cf/container.js";
 import { openContainer } from "../cf/open-container.js";
-import type { ReadContext } from "../context.js";
+import type { OpenContext, ReadContext } from "../context.js";
 import { ZarrArrayReader } from "./chunks/array-reader.js";
 import { parseElementType } from "./chunks/element-type.js";
 import type { MissingKeyGuard } from "./chunks/missing-keys.js";
+import { RectilinearReader } from "./chunks/rectilinear/rectilinear-reader.js";
 import { toEncodedArray } from "./metadata/encoding.js";
+import { checkGroupExtensions } from "./metadata/extensions.js";
 import { ZarrHierarchy } from "./metadata/hierarchy.js";
+import { hasRectilinearChunks } from "./metadata/layout.js";
 import { getZarrDimensionNames, getZarrShape, type ZarrNode } from "./metadata/nodes.js";
 
 /** Returns the name of the array or pyramid that an address points at, which is the last part of that address. */
@@ -28,9 +31,13 @@ export function toContainerNode(
   const { path, document, attributes } = node;
   if (!node.isArray) return { isArray: false, path, attributes };
   const type = parseElementType(document.data_type ?? document.dtype);
-  const createReader = (): ZarrArrayReader => new ZarrArrayReader(context, guard, node);
+  const Reader = hasRectilinearChunks(document) ? RectilinearReader : ZarrArrayReader;
+  const createReader = (): InstanceType<typeof Reader> => new Reader(context, guard, node);
+  const shape = getZarrShape(node);
+  // References to a NetCDF file keep its text as characters, whose last dimension spells out each string.
+  const rank = type?.zarritaType === "v2:S1" && shape.length === 2 ? 1 : shape.length;
   // Text is not cached, so its reader is kept, along with any shard indexes that it has read.
-  let textReader: ZarrArrayReader | undefined;
+  let textReader: InstanceType<typeof Reader> | undefined;
   const readStrings = async (signal?: AbortSignal): Promise<string[]> => {
     textReader ??= createReader();
     return textReader.readStrings(signal);
@@ -38,9 +45,10 @@ export function toContainerNode(
   return {
     isArray: true,
     path,
-    shape: getZarrShape(node),
-    dimensionNames: getZarrDimensionNames(node),
+    shape: shape.slice(0, rank),
+    dimensionNames: getZarrDimensionNames(node).slice(0, rank),
     timeUnits: type?.timeUnits,
+    durationUnits: type?.durationUnits,
     ...toEncodedArray(node, type ?? {}),
     openValues: () => createReader().createBlockArray(),
     readStrings: type && !type.dataType ? readStrings : undefined,
@@ -49,10 +57,15 @@ export function toContainerNode(
 }
 
 /** Opens a Zarr group or array, of version 2 or 3. It returns undefined if the source is neither. */
-export async function openZarr(context: ReadContext, signal?: AbortSignal): Promise<RasterSet | undefined> {
+export async function openZarr(context: OpenContext, signal?: AbortSignal): Promise<RasterSet | undefined> {
   const { store, cache } = context;
   const hierarchy = await ZarrHierarchy.open(store, cache, signal);
   if (!hierarchy) return undefined;
+  if (hierarchy.parquetReferences) {
+    const { createParquetReferenceStore } = await import("../kerchunk/parquet-references.js");
+    const { parquetReferences, missingKeyGuard } = hierarchy;
+    return context.openNested(createParquetReferenceStore(context, parquetReferences, missingKeyGuard.get), signal);
+  }
   const { nodes, notices } = await hierarchy.listNodes(signal);
   const convertNode = (node: ZarrNode): ContainerNode =>
     toContainerNode(context, hierarchy.missingKeyGuard, node, async (variable) =>
@@ -63,7 +76,7 @@ export async function openZarr(context: ReadContext, signal?: AbortSignal): Prom
     description: "a Zarr store",
     rootName: getRootName(store.name),
     nodes: nodes.map(convertNode),
-    notices,
+    notices: [...notices, ...checkGroupExtensions(nodes, store.name)],
     async getNode(path, nodeSignal) {
       const node = await hierarchy.getNode(path, nodeSignal);
       return node && convertNode(node);

@@ -63,7 +63,7 @@ export function createDimensionCoordinate(
     const attributes = { axis, standard_name: role === "time" ? "time" : undefined, ...timeAttributes };
     return { ...array, dataType: "int64", values, attributes };
   }
-  const attributes = { axis, units, calendar };
+  const attributes = { axis, units, calendar, positive: dim.positive };
   const isOverview = labels.length !== size;
   if (!labels.every((label) => typeof label === "number"))
     return isOverview ? undefined : { ...array, texts: labels.map(String), attributes };

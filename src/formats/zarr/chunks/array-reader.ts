@@ -11,6 +11,11 @@ import { type ChunkLocator, createChunkLocator } from "./chunk-locator.js";
 import { parseFillValue } from "./element-type.js";
 import type { MissingKeyGuard } from "./missing-keys.js";
 
+/** Returns what messages call an array. */
+export function nameZarrArray({ store }: ReadContext, { path }: ZarrNode): string {
+  return path ? `"${path}" in ${store.name}` : store.name;
+}
+
 /** Reads the values of one Zarr array. The constructor throws if the array's metadata is damaged or not supported. */
 export class ZarrArrayReader {
   readonly #context: ReadContext;
@@ -24,10 +29,14 @@ export class ZarrArrayReader {
   constructor(context: ReadContext, guard: MissingKeyGuard, node: ZarrNode) {
     this.#context = context;
     this.#node = node;
-    this.#what = node.path ? `"${node.path}" in ${context.store.name}` : context.store.name;
+    this.#what = nameZarrArray(context, node);
     this.#layout = parseArrayLayout(node.document, this.#what);
     this.#chunks = createChunkLocator(context, guard, node.path, this.#layout);
     this.#cacheScope = context.cache.newScope();
+  }
+
+  get isSharded(): boolean {
+    return this.#layout.shardings.length > 0;
   }
 
   /** Returns an array of numbers as blocks, one for each chunk. */
@@ -57,17 +66,30 @@ export class ZarrArrayReader {
     };
   }
 
-  /** Returns all the elements of a 1-D array of text. */
-  async readStrings(signal?: AbortSignal): Promise<string[]> {
+  /** Returns all the elements of a 1-D array of text, or the rows of a 2-D array of characters. */
+  readStrings(signal?: AbortSignal): Promise<string[]> {
+    return this.readStringRange(0, this.#layout.shape[0], signal);
+  }
+
+  /** Returns some of what `readStrings` does. `start` must be the first index of a chunk. */
+  async readStringRange(start: number, count: number, signal?: AbortSignal): Promise<string[]> {
     const { decodeTextChunk } = await import("./text-chunk.js");
-    const [size] = this.#layout.shape;
-    const chunkLength = product(this.#layout.chunkShape);
-    checkCoordinateSize(this.#what, Math.max(size, chunkLength));
-    const chunks = createIndexLabels(Math.ceil(size / chunkLength)).map(async (index): Promise<string[]> => {
-      const bytes = await this.#chunks.read([index], signal);
-      if (!bytes) return Array.from({ length: chunkLength }, () => "");
-      return reportAsCorrupt(this.#what, () => decodeTextChunk(this.#layout, bytes));
+    const { shape, chunkShape, strides } = this.#layout;
+    const [[, width = 1], [chunkRows = 1, chunkWidth = 1], [down = 0, across = 0]] = [shape, chunkShape, strides];
+    checkCoordinateSize(this.#what, Math.max(count * width, product(chunkShape)));
+    const readChunk = async (position: number[]): Promise<string[]> => {
+      const bytes = await this.#chunks.read(position.slice(0, shape.length), signal);
+      return bytes ? reportAsCorrupt(this.#what, () => decodeTextChunk(this.#layout, bytes)) : [];
+    };
+    const rows = createIndexLabels(Math.ceil(count / chunkRows)).map(async (index): Promise<string[]> => {
+      const columns = createIndexLabels(Math.ceil(width / chunkWidth));
+      const chunks = await Promise.all(columns.map((column) => readChunk([start / chunkRows + index, column])));
+      const getElement = (row: number, column: number): string =>
+        chunks[Math.floor(column / chunkWidth)][row * down + (column % chunkWidth) * across] ?? "";
+      return Array.from({ length: chunkRows }, (_, row) =>
+        Array.from({ length: width }, (_, column) => getElement(row, column)).join(""),
+      );
     });
-    return (await Promise.all(chunks)).flat().slice(0, size);
+    return (await Promise.all(rows)).flat().slice(0, count);
   }
 }

@@ -2,9 +2,11 @@
 import { product } from "../../../array/shape.js";
 import { type CodecStep, computeByteLimits, type DecodeJob } from "../../../codec/decode.js";
 import { computeMaxEncodedBytes } from "../../../codec/decoder.js";
+import type { PackbitsChunk } from "../../../codec/filters/zarr-packbits.js";
 import type { ZarritaChunk } from "../../../codec/filters/zarrita-codecs.js";
 import type { GribChunk } from "../../../codec/grib/zarr/decode-chunk.js";
 import { GRIB_CODECS, isNamedCodec } from "../../../codec/registry.js";
+import { bytesPerValue, isDataType } from "../../../model/data-type.js";
 import { MAX_METADATA_BYTES } from "../../../model/limits.js";
 import type { JsonObject } from "../../../model/text/json.js";
 import type { ElementType } from "./element-type.js";
@@ -13,7 +15,12 @@ import type { ElementType } from "./element-type.js";
 export interface ZarrCodec {
   readonly name: string;
   readonly configuration: JsonObject;
+  /** Whether its `must_understand` is false, so that a reader that does not know it may skip it. */
+  readonly isOptional?: boolean;
 }
+
+/** Throws the error for a feature that is not read. */
+type Refuse = (feature: string) => never;
 
 /** How the chunks of one array are encoded. */
 export interface CodecChain {
@@ -33,7 +40,37 @@ export function isElementCodec({ name }: ZarrCodec): boolean {
   return name === "bytes" || name === "vlen-utf8" || ARRAY_CODECS.includes(name);
 }
 
-function toNumericSteps(codecs: readonly ZarrCodec[], type: ElementType, shape: readonly number[]): CodecStep[] {
+/** Our name for the `packbits` codec of Zarr v3, which is not the filter of that name in numcodecs and Zarr v2. */
+export const V3_PACKBITS = "packbits (v3)";
+
+/** The codec's text and its schema spell the options differently, and writers follow either. */
+const PADDING_BYTES = new Map<unknown, PackbitsChunk["paddingByte"]>([
+  ["none", undefined],
+  ["first_byte", "first"],
+  ["start_byte", "first"],
+  ["last_byte", "last"],
+  ["end_byte", "last"],
+]);
+
+function toPackbitsStep(options: JsonObject, type: ElementType, length: number, refuse: Refuse): CodecStep {
+  const dataType = isDataType(type.zarritaType) ? type.zarritaType : refuse('the codec "packbits" on this type');
+  const bits = type.isBool ? 1 : (type.bits ?? 8 * bytesPerValue(dataType));
+  const firstBit = Number(options.first_bit ?? options.start_bit ?? 0);
+  const lastBit = Number(options.last_bit ?? options.end_bit ?? bits - 1);
+  const padding = options.padding_encoding ?? "none";
+  const isInType =
+    [firstBit, lastBit].every(Number.isInteger) && firstBit >= 0 && firstBit <= lastBit && lastBit < bits;
+  if (!isInType || !PADDING_BYTES.has(padding)) refuse(`the codec "packbits" with ${JSON.stringify(options)}`);
+  const configuration: PackbitsChunk = { dataType, length, firstBit, lastBit, paddingByte: PADDING_BYTES.get(padding) };
+  return { id: "rasterlens.zarr-packbits", configuration };
+}
+
+function toNumericSteps(
+  codecs: readonly ZarrCodec[],
+  type: ElementType,
+  shape: readonly number[],
+  refuse: Refuse,
+): CodecStep[] {
   const steps: CodecStep[] = type.isFloat16 ? [{ id: "rasterlens.float16", configuration: {} }] : [];
   /** The type of the values after the codecs so far. */
   let dataType = type.zarritaType;
@@ -52,6 +89,9 @@ function toNumericSteps(codecs: readonly ZarrCodec[], type: ElementType, shape: 
         configuration: { dataType, length: product(shape), codecs: [codec] } satisfies ZarritaChunk,
       });
       if (name === "cast_value") dataType = String(configuration.data_type);
+    } else if (name === V3_PACKBITS) {
+      const packedType = dataType === type.zarritaType ? type : { zarritaType: dataType };
+      steps.push(toPackbitsStep(configuration, packedType, product(shape), refuse));
     } else if (name === "pcodec") {
       // pcodec records the type of its values, which must be the one that it was given.
       steps.push({ id: name, configuration: { ...configuration, dataType: storedType } });
@@ -73,12 +113,14 @@ function toNumericSteps(codecs: readonly ZarrCodec[], type: ElementType, shape: 
 export function translateCodecs(
   listed: readonly ZarrCodec[],
   { type, chunkShape, isTransposed }: { type: ElementType; chunkShape: readonly number[]; isTransposed: boolean },
-  refuse: (feature: string) => never,
+  refuse: Refuse,
 ): CodecChain {
+  if (type.bits && !listed.some(({ name }) => name === V3_PACKBITS))
+    refuse(`integers of ${type.bits} bits without the codec "packbits"`);
   // In Zarr v3, pcodec takes the place of `bytes`.
   const bytesIndex = listed.findIndex(({ name }) => name === "bytes" || name.endsWith("pcodec"));
   const isBigEndian = listed[bytesIndex]?.configuration.endian === "big";
-  const codecs = listed.flatMap(({ name: listedName, configuration }, index) => {
+  const codecs = listed.flatMap(({ name: listedName, configuration, isOptional }, index) => {
     const name = listedName.replace(/^numcodecs\./, "");
     const codec = { name, configuration };
     // Bit rounding only loses precision, so there is nothing to undo.
@@ -86,7 +128,8 @@ export function translateCodecs(
     // zarrita is given float16 values as 16-bit integers, so it would do its arithmetic on their bit patterns.
     if (ARRAY_CODECS.includes(name) && type.isFloat16) refuse(`the codec "${listedName}" on float16 values`);
     if (isElementCodec(codec) && !(name === "vlen-utf8" && type.dataType)) return [codec];
-    if (!isNamedCodec(name)) refuse(`the codec "${listedName}"`);
+    if (name === V3_PACKBITS && type.dataType) return [codec];
+    if (!isNamedCodec(name)) return isOptional ? [] : refuse(`the codec "${listedName}"`);
     // Zarr v3 runs a numcodecs filter on the array, and our filters run on the array's bytes. Those are the same thing
     // only for little-endian values, and for `delta` only in C order.
     const isFilterMisread = index < bytesIndex && (isBigEndian || (name === "delta" && isTransposed));
@@ -97,7 +140,7 @@ export function translateCodecs(
     return [codec];
   });
   const job: DecodeJob = type.dataType
-    ? { dataType: type.dataType, shape: chunkShape, codecs: toNumericSteps(codecs, type, chunkShape) }
+    ? { dataType: type.dataType, shape: chunkShape, codecs: toNumericSteps(codecs, type, chunkShape, refuse) }
     : {
         dataType: "uint8",
         shape: chunkShape,

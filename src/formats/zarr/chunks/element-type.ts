@@ -9,6 +9,10 @@ export interface ElementType extends Partial<NumericType> {
   readonly zarritaType: string;
   /** For datetime64, the meaning of its counts as CF time units, such as `days since 1970-01-01`. */
   readonly timeUnits?: string;
+  /** For timedelta64, the unit of its counts, such as `nanoseconds`. */
+  readonly durationUnits?: string;
+  /** The width of a type that is narrower than the byte that it is read as, such as `uint4`. */
+  readonly bits?: number;
 }
 
 /** CF's names for the units of NumPy's datetime64. Months and years have no fixed length, so they are left out. */
@@ -32,12 +36,16 @@ function createDatetimeType(unit: unknown): ElementType {
   return { dataType: "int64", zarritaType: "int64", timeUnits: name && `${name} since 1970-01-01` };
 }
 
+function createDurationType(unit: unknown): ElementType {
+  return { dataType: "int64", zarritaType: "int64", durationUnits: timeUnitNames.get(unit) };
+}
+
 /** Parses a v3 `data_type` that is an object with a name and a configuration. */
 function parseExtensionType(given: unknown): ElementType | undefined {
   const { name, configuration } = asObject(given);
   const { unit, scale_factor: scaleFactor, length_bytes: byteLength } = asObject(configuration);
   if (name === "numpy.datetime64") return createDatetimeType(scaleFactor === 1 ? unit : undefined);
-  if (name === "numpy.timedelta64") return toElementType({ dataType: "int64" });
+  if (name === "numpy.timedelta64") return createDurationType(scaleFactor === 1 ? unit : undefined);
   if (name === "fixed_length_utf32") return { zarritaType: `v2:U${Number(byteLength) / 4}` };
   if (name === "null_terminated_bytes") return { zarritaType: `v2:S${byteLength}` };
   return name === "string" ? { zarritaType: name } : toElementType(parseNumericTypeName(String(name)));
@@ -48,6 +56,11 @@ export function parseElementType(given: unknown): ElementType | undefined {
   if (typeof given !== "string") return parseExtensionType(given);
   const { kind, size, unit } = splitNumpyType(given);
   if (kind === "M") return createDatetimeType(unit);
+  if (kind === "m") return createDurationType(unit);
+  if (/^u?int[24]$/.test(given)) {
+    const dataType = given.startsWith("u") ? "uint8" : "int8";
+    return { dataType, zarritaType: dataType, bits: Number(given.at(-1)) };
+  }
   if (kind === "U" || kind === "S") return { zarritaType: `v2:${kind}${size}` };
   if (kind === "O" || given === "string") return { zarritaType: "string" };
   return toElementType(parseNumpyType(given));

@@ -18,10 +18,6 @@ const ROOT_KEYS = [...keysByVersion[3], ZMETADATA, ...keysByVersion[2]];
 
 /** Throws for a source that keeps its metadata under Zarr's keys, but in a form that is not read. */
 function refuseLookalikes(name: string, getDocument: (key: string) => JsonObject | undefined): void {
-  if (getDocument(ZMETADATA)?.record_size !== undefined) {
-    const message = `${name} holds Kerchunk references in Parquet, which are not read. Write them as JSON.`;
-    throw new RasterLensError("unsupported", message);
-  }
   if (getDocument(ZARR_JSON)?.metadata_encoding) {
     const message = `${name} is in a draft of Zarr v3, as GDAL wrote before 3.8, which is not read. Write it as Zarr v2.`;
     throw new RasterLensError("unsupported", message);
@@ -33,6 +29,8 @@ export class ZarrHierarchy {
   /** The group or array that the source points at. */
   readonly root: ZarrNode;
   readonly missingKeyGuard: MissingKeyGuard;
+  /** The `.zmetadata` of a folder that holds no chunks, but Kerchunk references to them in Parquet. */
+  parquetReferences: JsonObject | undefined;
   readonly #store: Store;
   readonly #cache: Cache;
   readonly #cacheScope: string;
@@ -67,7 +65,9 @@ export class ZarrHierarchy {
     const knownKey = ROOT_KEYS.find(getDocument) ?? "";
     const guard = new MissingKeyGuard(store, knownKey, hostHidesMissingKeys ? deniedOrigins : []);
     const consolidated = root.document.node_type ? parseConsolidatedV3(root) : nodesV2;
-    return new ZarrHierarchy(store, cache, root, consolidated, guard, hostHidesMissingKeys);
+    const hierarchy = new ZarrHierarchy(store, cache, root, consolidated, guard, hostHidesMissingKeys);
+    if (getDocument(ZMETADATA)?.record_size !== undefined) hierarchy.parquetReferences = getDocument(ZMETADATA);
+    return hierarchy;
   }
 
   private constructor(

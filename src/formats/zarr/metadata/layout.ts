@@ -3,8 +3,9 @@ import { createIndexLabels } from "../../../model/dimension.js";
 import { corruptError, RasterLensError } from "../../../model/error.js";
 import { limitError, MAX_DIMENSIONS, MAX_NESTING, MAX_SHARD_CHUNKS } from "../../../model/limits.js";
 import { asList, asObject, asText, type JsonObject } from "../../../model/text/json.js";
-import { type CodecChain, translateCodecs, type ZarrCodec } from "../chunks/codec-chain.js";
+import { type CodecChain, translateCodecs, V3_PACKBITS, type ZarrCodec } from "../chunks/codec-chain.js";
 import { type ElementType, parseElementType } from "../chunks/element-type.js";
+import { findUnknownMember, mayIgnoreExtension } from "./extensions.js";
 
 /** One level of sharding. Its lists are in the order of the array's own dimensions, whatever transposes came before. */
 export interface Sharding {
@@ -41,7 +42,18 @@ export interface ZarrArrayLayout extends CodecChain {
 function parseNamedConfiguration(given: unknown): ZarrCodec {
   if (typeof given === "string") return { name: given, configuration: {} };
   const { id, name = id, configuration, ...rest } = asObject(given);
-  return { name: String(name), configuration: id ? rest : asObject(configuration) };
+  return {
+    name: String(name),
+    configuration: id ? rest : asObject(configuration),
+    isOptional: mayIgnoreExtension(given),
+  };
+}
+
+function listV3Codecs(given: unknown): ZarrCodec[] {
+  const codecs = asList(given).map(parseNamedConfiguration);
+  // Beside `bytes`, the name can only mean the filter of numcodecs, because an array has one codec from values to bytes.
+  if (codecs.some(({ name }) => name === "bytes")) return codecs;
+  return codecs.map((codec) => (codec.name === "packbits" ? { ...codec, name: V3_PACKBITS } : codec));
 }
 
 /**
@@ -62,6 +74,11 @@ function createKeyEncoder(document: JsonObject, refuse: (feature: string) => nev
   if (name === "default") return (position) => ["c", ...position].join(separator ?? "/");
   if (name !== "v2") refuse(`the chunk key encoding "${name}"`);
   return (position) => position.join(separator ?? ".") || "0";
+}
+
+/** Returns whether an array's chunks differ in size. `parseArrayLayout` refuses those: see `RectilinearReader`. */
+export function hasRectilinearChunks(document: JsonObject): boolean {
+  return asObject(document.chunk_grid).name === "rectilinear";
 }
 
 /**
@@ -92,13 +109,15 @@ export function parseArrayLayout(document: JsonObject, what: string): ZarrArrayL
   const type = parseElementType(givenType) ?? refuse(`the data type ${JSON.stringify(givenType)}`);
   const grid = parseNamedConfiguration(document.chunk_grid ?? "regular");
   if (grid.name !== "regular") refuse(`a ${grid.name} chunk grid`);
-  if (asList(document.storage_transformers).length > 0) refuse("a storage transformer");
+  if (!asList(document.storage_transformers).every(mayIgnoreExtension)) refuse("a storage transformer");
+  const unknownMember = findUnknownMember(document);
+  if (unknownMember !== undefined) refuse(`the extension "${unknownMember}"`);
   if (shape.length > MAX_DIMENSIONS)
     throw limitError(`${what} has`, MAX_DIMENSIONS, "dimensions", "It is probably damaged.");
   parseSizes(document.shape, 0);
 
   let chunkShape = parseSizes(grid.configuration.chunk_shape ?? document.chunks);
-  let remainingCodecs = isV3 ? asList(document.codecs).map(parseNamedConfiguration) : listV2Codecs(document);
+  let remainingCodecs = isV3 ? listV3Codecs(document.codecs) : listV2Codecs(document);
   const shardings: Sharding[] = [];
   const codecs: ZarrCodec[] = [];
   for (let codec = remainingCodecs.shift(); codec; codec = remainingCodecs.shift()) {
@@ -132,7 +151,7 @@ export function parseArrayLayout(document: JsonObject, what: string): ZarrArrayL
         trailingBytes: 4 * remainingCodecs.length,
       });
       chunkShape = innerShape;
-      remainingCodecs = asList(configuration.codecs).map(parseNamedConfiguration);
+      remainingCodecs = listV3Codecs(configuration.codecs);
     } else {
       codecs.push(codec);
     }

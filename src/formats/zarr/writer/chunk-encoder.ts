@@ -9,7 +9,7 @@ import { joinKey } from "../../../store/store.js";
 import { type Compress, createCompressor } from "../../writing/compression/compressors.js";
 import { type CubeBatch, cropOrPad } from "../../writing/cube.js";
 import { parseFillValue } from "../chunks/element-type.js";
-import { parseArrayLayout } from "../metadata/layout.js";
+import { hasRectilinearChunks, parseArrayLayout } from "../metadata/layout.js";
 import type { ZarrNode } from "../metadata/nodes.js";
 import { appendCrc32c, packShard, unpackShard } from "./shards.js";
 
@@ -47,6 +47,7 @@ export function createChunkEncoder({ path, document }: ZarrNode): ChunkEncoder {
     const message = `"${path}" uses ${feature}, which rasterlens does not write. Export it first.`;
     throw new RasterLensError("unsupported", message);
   }
+  if (hasRectilinearChunks(document)) refuse("a rectilinear chunk grid");
   const layout = parseArrayLayout(document, `"${path}"`);
   const { type, shape, chunkShape, shardings } = layout;
   const dataType = (!type.isFloat16 && type.dataType) || refuse("text or half floats");
