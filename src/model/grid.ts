@@ -111,9 +111,14 @@ export function isOnEarth({ radius }: { readonly radius: number }): boolean {
   return Math.abs(radius - EARTH_RADIUS) < 100_000;
 }
 
+/** This moves a latitude a metre off the pole, which is more than float32 coordinates put an edge astray. */
+const BESIDE_POLE = 1 - 1e-7;
+
 /** Returns the column and row of the cell at a WGS 84 position, or null outside the grid. */
 export function findCellAtLonLat(grid: Grid, lon: number, lat: number): Point | null {
-  return findCellInPlane(grid, grid.toPlane(lon, lat));
+  const cell = findCellInPlane(grid, grid.toPlane(lon, lat));
+  // A cell does not hold its far edge, but beyond a pole there is no other cell that could.
+  return cell ?? (Math.abs(lat) === 90 ? findCellInPlane(grid, grid.toPlane(lon, lat * BESIDE_POLE)) : null);
 }
 
 /** Returns the column and row of the cell at a point of the grid's plane, or null outside the grid. */

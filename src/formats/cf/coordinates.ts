@@ -8,6 +8,7 @@ import type { BlockArray, LabelReader } from "../../model/raster.js";
 import type { Window } from "../../model/selection.js";
 import { asText, type JsonObject } from "../../model/text/json.js";
 import { createTimeDecoder, isTimeUnit, normalizeDates } from "../../model/time/cf-time.js";
+import { labelDurations } from "../../model/time/durations.js";
 import { getBaseName } from "../../store/store.js";
 import type { ContainerArray } from "./container.js";
 import { parseCfEncoding } from "./encoding.js";
@@ -35,9 +36,38 @@ export interface CfCoordinate {
 
 const MAX_PREFETCH_BYTES = 256 * 1024;
 
+/** The units that xarray falls back on for durations, and that are too short for people to read. */
+const SUBSECOND_UNITS = /^(nano|micro|milli)seconds?$/;
+
+/** Returns whether an array holds the starts of a forecast's runs or the times since, as cfgrib and Iris mark them. */
+function isRunOrStep({ path, attributes, durationUnits }: ContainerArray): boolean {
+  const isMarked = /^forecast_(reference_time|period)$/.test(String(attributes.standard_name));
+  return isMarked || durationUnits !== undefined || getBaseName(path) === "step";
+}
+
+/** Returns whether a coordinate holds the dates for which values are valid, and not those of a forecast's runs. */
+function isValidTime({ name, attributes, isTime, labelUnits }: CfCoordinate): boolean {
+  return isTime && !labelUnits && (name === "valid_time" || attributes.standard_name === "time");
+}
+
+/** Returns an array as a coordinate. Raw counts of durations are read at once, to choose the unit of their labels. */
+async function openCoordinate(tree: NodeTree, array: ContainerArray, signal?: AbortSignal): Promise<CfCoordinate> {
+  const coordinate = createCoordinate(tree, array);
+  if (!array.durationUnits && !SUBSECOND_UNITS.test(String(coordinate.labelUnits))) return coordinate;
+  try {
+    const { labels, units } = labelDurations(await coordinate.readNumbers(signal), String(coordinate.labelUnits));
+    return { ...coordinate, labelUnits: units, readLabel: undefined, readLabels: async () => [...labels] };
+  } catch (error) {
+    // The variable's values can still be read. Whoever asks for the labels is told what is wrong with them.
+    if (!hasCode(error, "unsupported", "corrupt", "limit")) throw error;
+    return coordinate;
+  }
+}
+
 /**
  * Returns the coordinate of one of an array's dimensions. That is the array of the dimension's own name, or else the
- * only 1-D array along it that the `coordinates` attribute lists (CF conventions 5), or else WRF's dates.
+ * only 1-D array along it that the `coordinates` attribute lists (CF conventions 5), or else WRF's dates. The runs or
+ * the steps of a forecast give way to its valid times, if those are listed and vary along this dimension alone.
  */
 export async function findCoordinate(
   tree: NodeTree,
@@ -50,10 +80,14 @@ export async function findCoordinate(
   const isAlongAxis = ({ shape, dimensionNames, path }: ContainerArray): boolean =>
     shape.length === 1 && shape[0] === array.shape[axis] && (dimensionNames[0] ?? getBaseName(path)) === name;
   const namesake = await tree.findArray(array, name, signal);
-  if (namesake && isAlongAxis(namesake)) return createCoordinate(tree, namesake);
+  const own = namesake && isAlongAxis(namesake) ? namesake : undefined;
+  if (own && !isRunOrStep(own)) return openCoordinate(tree, own, signal);
   const listed = await tree.findArrays(array, parseNameList(array.attributes.coordinates), signal);
   const candidates = listed.filter(isAlongAxis);
-  const coordinate = candidates.length === 1 ? createCoordinate(tree, candidates[0]) : undefined;
+  const validTime = candidates.map((candidate) => createCoordinate(tree, candidate)).find(isValidTime);
+  if (validTime && (own || candidates.some(isRunOrStep))) return validTime;
+  const chosen = own ?? (candidates.length === 1 ? candidates[0] : undefined);
+  const coordinate = chosen && (await openCoordinate(tree, chosen, signal));
   if (name !== "Time" || (coordinate?.isTime && !coordinate.labelUnits)) return coordinate;
 
   // WRF's output is not CF. Its dates are the text in "Times", as in "2019-07-01_06:00:00".
@@ -66,7 +100,7 @@ export async function findCoordinate(
 
 /**
  * Returns the date in one of an array's scalar coordinates (CF conventions 5.7), which is where xarray leaves it after
- * selecting one time. Among several, it is the one named "time".
+ * selecting one time. Among several, it is a forecast's valid time, or else the one named "time".
  */
 export async function readScalarDate(
   tree: NodeTree,
@@ -79,7 +113,12 @@ export async function readScalarDate(
       .filter(({ shape }) => shape.length === 0)
       .map((scalar) => createCoordinate(tree, scalar))
       .filter(({ isTime, labelUnits }) => isTime && !labelUnits);
-    const date = dates.length === 1 ? dates[0] : dates.find(({ name }) => name === "time");
+    const date =
+      dates.length === 1
+        ? dates[0]
+        : (dates.find(({ name }) => name === "valid_time") ??
+          dates.find(({ name }) => name === "time") ??
+          dates.find(isValidTime));
     return (await date?.readLabels(signal))?.[0];
   } catch (error) {
     if (!hasCode(error, "unsupported", "corrupt")) throw error;
@@ -89,7 +128,7 @@ export async function readScalarDate(
 
 function createCoordinate(tree: NodeTree, array: ContainerArray): CfCoordinate {
   const { path, shape, attributes, timeUnits } = array;
-  const units = timeUnits ?? asText(attributes.units);
+  const units = timeUnits ?? array.durationUnits ?? asText(attributes.units);
   const calendar = timeUnits ? "proleptic_gregorian" : asText(attributes.calendar);
   const toDate = isTimeUnit(units) ? createTimeDecoder(units, calendar) : undefined;
 

@@ -45,7 +45,9 @@ export function hasDateLabels({ labels, calendar: calendarName }: TimeLabels): b
 }
 
 /** Encodes dates as whole seconds since 1970, or as milliseconds if any date needs them. A missing date is NaN. */
-export function encodeCfTimes({ labels, calendar = ISO_CALENDAR }: TimeLabels): EncodedTimes {
+export function encodeCfTimes({ labels, calendar: given = ISO_CALENDAR }: TimeLabels): EncodedTimes {
+  // The counts leave out leap seconds, which those of the `utc` calendar may not. The dates are the same in both.
+  const calendar = given.trim().toLowerCase() === "utc" ? ISO_CALENDAR : given;
   const times = labels.map((label) => Number(toEpochMilliseconds(label, findOutputCalendar(calendar))));
   const [unit, unitMs] = times.some((time) => time % 1000) ? ["milliseconds", 1] : ["seconds", 1000];
   return { values: times.map((time) => time / unitMs), units: `${unit} since 1970-01-01`, calendar };

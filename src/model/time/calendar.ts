@@ -49,11 +49,13 @@ const standard: Calendar = {
 const noLeap = createCalendar((year) => 365 * year);
 const allLeap = createCalendar((year) => 366 * year);
 
-/** The calendars of the CF conventions (section 4.4, Time Coordinate) by name, except `utc`, `tai` and `none`. */
+/** The calendars of the CF conventions (section 4.4, Time Coordinate) by name, except `none`. */
 export const calendars: ReadonlyMap<string, Calendar> = new Map([
   ["standard", standard],
   ["gregorian", standard],
   ["proleptic_gregorian", gregorian],
+  ["utc", gregorian],
+  ["tai", gregorian],
   ["julian", julian],
   ["noleap", noLeap],
   ["365_day", noLeap],

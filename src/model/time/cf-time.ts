@@ -1,17 +1,9 @@
 import type { Stored } from "../data-type.js";
 import { type Calendar, type CalendarDate, calendars } from "./calendar.js";
+import { getNanosecondsPerUnit } from "./durations.js";
+import { countLeapSeconds, removeLeapSeconds } from "./leap-seconds.js";
 
 const DAY_MS = 86_400_000;
-const nanosecondsPerUnit: [RegExp, number][] = [
-  [/^(nanoseconds?|ns)$/, 1],
-  [/^(microseconds?|us)$/, 1e3],
-  [/^(milliseconds?|msecs?|ms)$/, 1e6],
-  [/^(seconds?|secs?|s)$/, 1e9],
-  [/^(minutes?|mins?)$/, 60e9],
-  [/^(hours?|hrs?|h)$/, 3600e9],
-  [/^(days?|d)$/, 86_400e9],
-  [/^weeks?$/, 604_800e9],
-];
 
 const DATE = /(-?\d{1,4})(?:-(\d{1,2})(?:-(\d{1,2}))?)?/.source;
 const CLOCK = /(?:[T\s]\s*(\d{1,2})(?::(\d{1,2})(?::(\d{1,2}(?:\.\d*)?))?)?)?/.source;
@@ -45,6 +37,17 @@ function formatIsoDate(calendar: Calendar, originDay: number, ms: number): strin
   return `${year < 0 ? "-" : ""}${pad(year, 4)}-${pad(month, 2)}-${pad(day, 2)}${clock}`;
 }
 
+/** In the `utc` calendar, the time since the origin counts leap seconds too (CF conventions 4.4). */
+function formatUtcDate(calendar: Calendar, origin: Instant, ms: number): string {
+  const epochDay = calendar.toDayNumber([1970, 1, 1]);
+  const dayStart = (calendar.toDayNumber(origin.date) - epochDay) * DAY_MS;
+  // An origin of 23:59:60 is still on its own day.
+  const leapsBefore = countLeapSeconds(dayStart + Math.min(origin.ms, DAY_MS - 1));
+  const { unixMs, isLeapSecond } = removeLeapSeconds(Math.round(dayStart + origin.ms + 1000 * leapsBefore + ms));
+  const text = formatIsoDate(calendar, epochDay, unixMs);
+  return isLeapSecond ? text.replace("T23:59:59", "T23:59:60") : text;
+}
+
 /** Tells whether a `units` attribute has CF's form for times, `<unit> since <date>`. */
 export function isTimeUnit(units: unknown): units is string {
   return typeof units === "string" && /^\s*\w+\s+since\s/i.test(units);
@@ -64,14 +67,14 @@ export function createTimeDecoder(units: string, calendarName = "standard"): ((v
   if (!calendar || !origin) return undefined;
   if (origin.date[0] <= 0 && ["standard", "gregorian", "julian"].includes(name)) return undefined;
   const isEvenMonth = name === "360_day" && /^months?$/.test(unit);
-  const nanoseconds = isEvenMonth ? 30 * 86_400e9 : nanosecondsPerUnit.find(([pattern]) => pattern.test(unit))?.[1];
+  const nanoseconds = isEvenMonth ? 30 * 86_400e9 : getNanosecondsPerUnit(unit);
   if (!nanoseconds) return undefined;
   const originDay = calendar.toDayNumber(origin.date);
   return (value) => {
     if (value === -(2n ** 63n)) return "NaT";
     const ms =
       typeof value === "bigint" ? Number((value * BigInt(nanoseconds)) / 1000n) / 1000 : value * (nanoseconds / 1e6);
-    return formatIsoDate(calendar, originDay, origin.ms + ms);
+    return name === "utc" ? formatUtcDate(calendar, origin, ms) : formatIsoDate(calendar, originDay, origin.ms + ms);
   };
 }
 

@@ -1,4 +1,5 @@
 import type { PartialLabels } from "../../model/labels.js";
+import { labelDurations } from "../../model/time/durations.js";
 import type { VariableInfo } from "../../worker/tiles/variable-info.js";
 import { requestLabels } from "./lazy-labels.js";
 
@@ -28,8 +29,13 @@ export function formatLabel(info: VariableInfo, axis: number, index: number): st
   const label = labels[axis][index];
   if (label === undefined) return requestLabels(info, axis, index)?.state === "failed" ? "?" : "…";
   if (typeof label === "number") {
+    const units = labelUnits[axis];
+    if ((units === "seconds" || units === "minutes") && label % 1 === 0) {
+      const duration = labelDurations([label], units);
+      return `${duration.labels[0]} ${duration.units}`;
+    }
     const digits = Math.fround(label) === label ? 7 : 12;
-    return `${formatNumber(label, digits)} ${labelUnits[axis] ?? ""}`.trim();
+    return `${formatNumber(label, digits)} ${units ?? ""}`.trim();
   }
   const [, date, minutes, seconds] = ISO_TIME.exec(label) ?? [];
   if (!date) return label;

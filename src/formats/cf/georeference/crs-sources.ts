@@ -2,7 +2,8 @@ import type { CrsDefinition } from "../../../crs/definition.js";
 import { parseCfGridMapping } from "../../../crs/parse/cf-grid-mapping.js";
 import { parseCrs } from "../../../crs/parse/parse-crs.js";
 import { hasCode } from "../../../model/error.js";
-import { asObject, isObject, type JsonObject } from "../../../model/text/json.js";
+import { asList, asObject, isObject, type JsonObject } from "../../../model/text/json.js";
+import { getBaseName } from "../../../store/store.js";
 import { parseNameList } from "../node-tree.js";
 import type { ArrayInTree } from "./input.js";
 
@@ -39,12 +40,33 @@ function listConventionCandidates(attributes: JsonObject): CrsCandidate[] {
   return toCandidates(url, wkt, projjson, ...projValues);
 }
 
-/** Returns the attributes of an array's grid mapping variable (CF conventions 5.6), or none if it has no such thing. */
-export async function findGridMapping({ tree, array, signal }: ArrayInTree): Promise<JsonObject> {
+/**
+ * Returns the name in a `grid_mapping` attribute. Its extended form, as in "crsA: x y crsB: lat lon", has a grid mapping
+ * for each set of coordinates. The one for `axisNames` is chosen, or else the first.
+ */
+function chooseGridMappingName(attribute: unknown, axisNames: readonly string[]): string | undefined {
+  const entries = asList(attribute)
+    .join(" ")
+    .split(/\s+(?=[^\s:]+\s*:)/)
+    .map(parseNameList)
+    .filter((names) => names.length > 0);
+  const forAxes = entries.find(([, ...names]) => names.some((name) => axisNames.includes(getBaseName(name))));
+  return (forAxes ?? entries[0])?.[0];
+}
+
+/**
+ * Returns the attributes of an array's grid mapping variable (CF conventions 5.6), or none if it has no such thing.
+ * `axisNames` are the names of its x and y coordinates.
+ */
+export async function findGridMapping(
+  { tree, array, signal }: ArrayInTree,
+  axisNames: readonly string[] = [],
+): Promise<JsonObject> {
   const { grid_mapping: stated, coordinates } = array.attributes;
   // rioxarray may keep its grid mapping only as a scalar coordinate.
   const name =
-    parseNameList(stated)[0] ?? parseNameList(coordinates).find((other) => other === "spatial_ref" || other === "crs");
+    chooseGridMappingName(stated, axisNames) ??
+    parseNameList(coordinates).find((other) => other === "spatial_ref" || other === "crs");
   if (name === undefined) return {};
   return (await tree.findArray(array, name, signal))?.attributes ?? {};
 }

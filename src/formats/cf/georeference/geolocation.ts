@@ -21,8 +21,13 @@ export interface GeolocationArrays {
   readonly dims: readonly (string | undefined)[];
 }
 
-/** The names to try for geolocation arrays that no `coordinates` attribute lists. */
-export const USUAL_GEOLOCATION_NAMES = ["lon", "lat", "longitude", "latitude", "nav_lon", "nav_lat"];
+/** Returns the names to try for the geolocation arrays of an array whose `coordinates` attribute lists none. */
+export function listUsualGeolocationNames({ dimensionNames }: ContainerArray): string[] {
+  // WRF and its preprocessor have a pair for the centres of the cells, and one for each staggered grid.
+  const isWrf = dimensionNames.some((name) => name?.startsWith("south_north"));
+  const wrfNames = isWrf ? ["", "_M", "_U", "_V"].flatMap((grid) => [`XLONG${grid}`, `XLAT${grid}`]) : [];
+  return ["lon", "lat", "longitude", "latitude", "nav_lon", "nav_lat", ...wrfNames];
+}
 
 /** Returns each dimension's name and size as one text, by which the dimensions of two arrays can be compared. */
 function listDimensionKeys({ dimensionNames, shape }: ContainerArray): string[] {

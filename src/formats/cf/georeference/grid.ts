@@ -12,8 +12,8 @@ import { findDeclaredCrs, findGridMapping } from "./crs-sources.js";
 import {
   findGeolocationArrays,
   type GeolocationArrays,
+  listUsualGeolocationNames,
   readCurvilinearGrid,
-  USUAL_GEOLOCATION_NAMES,
 } from "./geolocation.js";
 import type { GeoreferenceInput } from "./input.js";
 import { findTransform, readRotatedTransform } from "./transforms.js";
@@ -42,7 +42,10 @@ export async function readCfGrid(
 ): Promise<Grid | undefined> {
   const { tree, array, x, y, signal } = input;
   const [gridMapping, xs, ys] = await Promise.all([
-    findGridMapping(input),
+    findGridMapping(
+      input,
+      [x, y].map(({ name, coordinate }) => coordinate?.name ?? name),
+    ),
     readCentres(x.coordinate, signal),
     readCentres(y.coordinate, signal),
   ]);
@@ -71,7 +74,7 @@ export async function readCfGrid(
     listedGeolocation && !transform && (hasIndexCoordinates || (!isLonLat && !knownCrs?.projection));
   if (!knownCrs || prefersGeolocation || !(hasAxes || transform)) {
     const geolocation =
-      listedGeolocation ?? (await findGeolocationArrays(tree, array, signal, USUAL_GEOLOCATION_NAMES));
+      listedGeolocation ?? (await findGeolocationArrays(tree, array, signal, listUsualGeolocationNames(array)));
     if (geolocation) return readCurvilinearGrid(input, geolocation);
   }
   if (!hasAxes && !transform) {

@@ -28,7 +28,8 @@ function createTimeEncoder({ document, attributes }: ZarrNode): TimeEncoder | un
   const units = datetime64Units ?? attributes.units;
   const calendarName = datetime64Units ? "proleptic_gregorian" : (asText(attributes.calendar) ?? "standard");
   const decode = isTimeUnit(units) ? createTimeDecoder(units, calendarName) : undefined;
-  if (!decode) return undefined;
+  // Leap seconds make the units of the `utc` calendar uneven, so its dates must be given as numbers.
+  if (!decode || calendarName.trim().toLowerCase() === "utc") return undefined;
   const calendar = findOutputCalendar(calendarName);
   const [originMs, laterMs] = [0, UNITS_MEASURED].map((value) => Number(toEpochMilliseconds(decode(value), calendar)));
   return (date) => {
