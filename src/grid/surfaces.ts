@@ -8,8 +8,26 @@ import type { Box, Point } from "../model/grid.js";
  *   poles are points like any other.
  * - `native` is a grid's own coordinates. The grid is centred, and its longer side spans half of the square.
  *   Permalinks store positions on this square, so that layout must not change.
+ * - Any other is a `ProjectedSurface`.
  */
-export type Surface = "mercator" | "globe" | "native";
+export type Surface = "mercator" | "globe" | "native" | ProjectedSurface;
+
+/**
+ * A map projection and its central meridian, such as `equal-earth@150`. An EPSG code with nothing after the `@` keeps
+ * its own meridian. The projection's origin is the centre of the square, and the map does not repeat.
+ */
+export type ProjectedSurface = `${string}@${string}`;
+
+/** Returns whether a surface is a `ProjectedSurface`. */
+export function isProjected(surface: Surface): surface is ProjectedSurface {
+  return surface.includes("@");
+}
+
+/** Returns a surface's name, as the key `view` has it, and its central meridian if it names one. */
+export function splitSurface(surface: Surface): { name: string; meridian: number | undefined } {
+  const [name, meridian] = surface.split("@");
+  return { name, meridian: meridian ? Number(meridian) : undefined };
+}
 
 /** A vector from the Earth's centre. x points to 0° E on the equator, y to 90° E, and z to the North Pole. */
 export type Vector3 = readonly [x: number, y: number, z: number];

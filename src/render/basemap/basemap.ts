@@ -2,15 +2,18 @@ import { getErrorMessage } from "../../model/error.js";
 import type { Bounds } from "../../model/grid.js";
 import type { Rectangle } from "../../worker/tiles/tile.js";
 import { getLoadedValue, LoadCache, type LoadState } from "../load-cache.js";
-import type { ScreenSize } from "../viewport/camera.js";
+import { getPixelRatio, type ScreenSize } from "../viewport/camera.js";
 import { FlatViewport } from "../viewport/flat-viewport.js";
 import { GlobeViewport } from "../viewport/globe-viewport.js";
 import type { MapViewport } from "../viewport/map-viewport.js";
+import { ProjectedViewport } from "../viewport/projected-viewport.js";
+import type { AnnotationOptions, Annotations } from "./annotations/annotations.js";
 import { type Atlas, loadAtlas, type Polyline } from "./atlas.js";
 import type { AtlasDetail } from "./atlas-detail.js";
 import {
   createFlatPath,
   createFlatShape,
+  type FlatShape,
   type Outlines,
   projectMercatorOutlines,
   projectMercatorShape,
@@ -23,13 +26,15 @@ const FINE_DETAIL_ZOOM = 3;
 // The outlines are wrong by a kilometre or more, and close up they would make well-placed data look misplaced. So they
 // fade out between these zooms.
 const FADE_START_ZOOM = 7.5;
-const FADE_END_ZOOM = 9;
+/** The zoom at which the outlines have faded out. */
+export const OUTLINES_END_ZOOM = 9;
 /**
  * The north and south edges of a footprint have this many segments, so that they follow their parallels on the globe.
  */
 const FOOTPRINT_SEGMENTS = 48;
 /** Projected outlines are kept for this many combinations of surface and detail. */
 const MAX_CACHED_PROJECTORS = 6;
+const SEA_COLOR = "rgb(110 150 180 / 20%)";
 
 /** What to paint under and over the data. */
 export interface BasemapOptions {
@@ -41,15 +46,18 @@ export interface BasemapOptions {
   readonly xyzTemplate?: string;
   /** Where the data lies, on the Earth and on its native surface. If it is given, it is outlined. */
   readonly footprint?: { bounds: Bounds; native: Rectangle };
+  /** The graticule and the place names, if either is shown. */
+  readonly annotations?: AnnotationOptions;
 }
 
 /** Returns the outlines as paths for a viewport, which must be of the surface that the projector was made for. */
 type OutlineProjector = (viewport: MapViewport) => Outlines<Path2D>;
 
 /** Sizes a canvas for the screen, which also clears it, and returns a context that draws in CSS pixels. */
-function resetCanvas(canvas: HTMLCanvasElement, { width, height }: ScreenSize): CanvasRenderingContext2D | null {
-  canvas.width = Math.round(width * devicePixelRatio);
-  canvas.height = Math.round(height * devicePixelRatio);
+function resetCanvas(canvas: HTMLCanvasElement, size: ScreenSize): CanvasRenderingContext2D | null {
+  const { width, height } = size;
+  canvas.width = Math.round(width * getPixelRatio(size));
+  canvas.height = Math.round(height * getPixelRatio(size));
   // This option keeps the canvas off the GPU, where long antialiased paths are slow.
   const context = canvas.getContext("2d", { willReadFrequently: true });
   context?.scale(canvas.width / width, canvas.height / height);
@@ -90,6 +98,14 @@ export class Basemap {
   readonly #xyzTiles: XyzTiles;
   /** The code for the globe brings in d3-geo, so it is loaded only once the globe is shown. */
   readonly #globeModule: LoadCache<typeof import("./globe-outlines.js")>;
+  readonly #projectedModule: LoadCache<typeof import("./projected-outlines.js")>;
+  readonly #annotations: LoadCache<Annotations>;
+  readonly #onChange: () => void;
+  /** What the canvases were last asked to show. */
+  #last: [MapViewport, BasemapOptions] | undefined;
+  #hasFirstView = false;
+  /** Whether the view that is being prepared waits for its annotations. */
+  #isAwaited = false;
   /** What the canvases show. */
   #painted: { projector: OutlineProjector | undefined; key: string } | undefined;
 
@@ -97,6 +113,9 @@ export class Basemap {
   constructor(onChange: () => void) {
     this.#projectors = new LoadCache(MAX_CACHED_PROJECTORS, onChange);
     this.#globeModule = new LoadCache(1, onChange);
+    this.#projectedModule = new LoadCache(1, onChange);
+    this.#annotations = new LoadCache(1, () => this.#onAnnotationsChange());
+    this.#onChange = onChange;
     this.#xyzTiles = new XyzTiles(onChange);
   }
 
@@ -109,6 +128,12 @@ export class Basemap {
     const tiles = this.#loadTiles(viewport, options);
     const globeModule =
       viewport.surface === "globe" ? this.#globeModule.get("", () => import("./globe-outlines.js")) : undefined;
+    const projectedModule =
+      viewport instanceof ProjectedViewport && options.footprint
+        ? this.#projectedModule.get("", () => import("./projected-outlines.js"))
+        : undefined;
+    this.#isAwaited = options.annotations?.isAwaited ?? false;
+    const annotations = this.#isAwaited ? this.#loadAnnotations(viewport, options) : [];
     const failedTile = tiles.find((load) => load.state === "failed");
     const notices: string[] = [];
     if (outlines?.state === "failed") notices.push("The coastlines could not be loaded.");
@@ -116,24 +141,38 @@ export class Basemap {
       notices.push(
         `Part of the base map could not be loaded (${getErrorMessage(failedTile.error)}). Its host must allow CORS.`,
       );
-    return { isSettled: [outlines, globeModule, ...tiles].every((load) => load?.state !== "loading"), notices };
+    if (annotations.some((load) => load.state === "failed"))
+      notices.push("The graticule or the place names could not be loaded.");
+    const loads = [outlines, globeModule, projectedModule, ...tiles, ...annotations];
+    return { isSettled: loads.every((load) => load?.state !== "loading"), notices };
+  }
+
+  /** Lets the annotations that no view waits for start to load, now that they cannot slow the first one. */
+  noteFirstView(): void {
+    if (this.#hasFirstView) return;
+    this.#hasFirstView = true;
+    if (this.#last) this.paint(...this.#last);
   }
 
   /** Paints both canvases with whatever has loaded, unless they show that already. */
   paint(viewport: MapViewport, options: BasemapOptions): void {
     const { outlineZoom = Infinity, xyzTemplate, footprint } = options;
     const { surface, camera, size } = viewport;
-    const opacity = Math.min(1, (FADE_END_ZOOM - outlineZoom) / (FADE_END_ZOOM - FADE_START_ZOOM));
+    const opacity = Math.min(1, (OUTLINES_END_ZOOM - outlineZoom) / (OUTLINES_END_ZOOM - FADE_START_ZOOM));
     // While one level of detail loads, the other is painted.
     const fallback = (["fine", "coarse"] as const)
       .map((detail) => this.#projectors.peek(getProjectorKey(viewport, options, detail)))
       .find(Boolean);
     const projector = opacity > 0 ? (getLoadedValue(this.#loadProjector(viewport, options)) ?? fallback) : undefined;
     this.underlay.hidden = !projector && !xyzTemplate && surface !== "globe";
-    this.overlay.hidden = !projector && !footprint;
+    this.#last = [viewport, options];
+    const annotationLoads = this.#loadAnnotations(viewport, options).map(({ state }) => state);
+    const annotations = options.annotations && this.#annotations.peek("");
+    this.overlay.hidden = !projector && !footprint && !annotations;
     const tileStates = this.#loadTiles(viewport, options).map(({ state }) => state);
-    const hasGlobeModule = Boolean(this.#globeModule.peek(""));
-    const key = JSON.stringify([surface, camera, size, devicePixelRatio, options, tileStates, hasGlobeModule]);
+    const hasModules = [this.#globeModule, this.#projectedModule].map((cache) => Boolean(cache.peek("")));
+    const loadStates = [tileStates, annotationLoads, hasModules];
+    const key = JSON.stringify([surface, camera, size, getPixelRatio(size), options, loadStates]);
     const isUnchanged = this.#painted?.projector === projector && this.#painted?.key === key;
     if (isUnchanged || (this.underlay.hidden && this.overlay.hidden)) return;
     this.#painted = { projector, key };
@@ -146,12 +185,14 @@ export class Basemap {
     if (viewport instanceof GlobeViewport) {
       // This is the sea. The radius is capped far beyond any screen, since it grows without bound with the zoom.
       under.arc(size.width / 2, size.height / 2, Math.min(viewport.radius, 1e5), 0, 2 * Math.PI);
-      under.fillStyle = "rgb(110 150 180 / 20%)";
+      under.fillStyle = SEA_COLOR;
       under.fill();
     }
     if (projector) {
-      const { land, coasts, borders } = projector(viewport);
+      const { sea, land, coasts, borders } = projector(viewport);
       under.globalAlpha = over.globalAlpha = opacity;
+      under.fillStyle = SEA_COLOR;
+      if (sea) under.fill(sea);
       under.fillStyle = "rgb(140 140 135 / 27%)";
       under.fill(land, "evenodd");
       // A dark line on a pale halo shows on any colour map, and in either theme.
@@ -160,9 +201,10 @@ export class Basemap {
       stroke(borders, 0.7, "rgb(30 34 40 / 55%)");
       stroke(coasts, 0.9, "rgb(20 24 30 / 82%)");
     }
+    over.globalAlpha = 1;
+    if (options.annotations) annotations?.paint(over, viewport, options.annotations);
     const footprintPath = footprint && this.#createFootprintPath(viewport, footprint);
     if (!footprintPath) return;
-    over.globalAlpha = 1;
     stroke(footprintPath, 3.5, "rgb(255 255 255 / 70%)");
     stroke(footprintPath, 1.8, "#d9480f");
   }
@@ -171,6 +213,22 @@ export class Basemap {
   clearCache(): void {
     this.#projectors.clear();
     this.#atlases.clear();
+    this.#annotations.clear();
+  }
+
+  #onAnnotationsChange(): void {
+    if (this.#isAwaited) this.#onChange();
+    else if (this.#last) this.paint(...this.#last);
+  }
+
+  /** Starts to load the code and the data of a view's annotations, and returns the state of each load. */
+  #loadAnnotations(viewport: MapViewport, { annotations }: BasemapOptions): LoadState<unknown>[] {
+    if (!annotations || !(annotations.isAwaited || this.#hasFirstView)) return [];
+    const load = this.#annotations.get("", async () => {
+      const { Annotations } = await import("./annotations/annotations.js");
+      return new Annotations(() => this.#onAnnotationsChange());
+    });
+    return [load, ...(getLoadedValue(load)?.load(viewport, annotations) ?? [])];
   }
 
   #createFootprintPath(
@@ -179,6 +237,10 @@ export class Basemap {
   ): Path2D | undefined {
     if (viewport instanceof GlobeViewport)
       return this.#globeModule.peek("")?.createGlobeLinePath([boundsToRing(bounds)], viewport);
+    if (viewport instanceof ProjectedViewport) {
+      const shapes = this.#projectedModule.peek("")?.projectLines([boundsToRing(bounds)], viewport.projection);
+      return shapes && createFlatPath(shapes, viewport);
+    }
     const { left, top, right, bottom } = native;
     const nativeRing = [
       [left, top],
@@ -199,26 +261,30 @@ export class Basemap {
   /** Starts to load and project the outlines for a view. Returns undefined if the view shows none. */
   #loadProjector(viewport: MapViewport, options: BasemapOptions): LoadState<OutlineProjector> | undefined {
     const { outlineZoom = Infinity, native } = options;
-    if (outlineZoom >= FADE_END_ZOOM) return undefined;
+    if (outlineZoom >= OUTLINES_END_ZOOM) return undefined;
     const detail = outlineZoom >= FINE_DETAIL_ZOOM ? "fine" : "coarse";
     const key = getProjectorKey(viewport, options, detail);
     return this.#projectors.get(key, async (signal): Promise<OutlineProjector> => {
       const loading = this.#atlases.get(detail) ?? loadAtlas(detail);
       this.#atlases.set(detail, loading);
-      const atlas = await loading;
+      const [atlas, projected] = await Promise.all([
+        loading,
+        viewport instanceof ProjectedViewport ? import("./projected-outlines.js") : undefined,
+      ]);
       if (viewport.surface === "globe") {
         const { createGlobeOutlines } = await import("./globe-outlines.js");
         return (current) => createGlobeOutlines(atlas, current as GlobeViewport);
       }
       // On a flat surface the outlines are projected once, and each view only scales and shifts them.
-      const shapes = native
+      const shapes: Outlines<readonly FlatShape[]> = native
         ? await projectNativeOutlines(atlas, (lonLats) => native.project(lonLats, signal))
-        : projectMercatorOutlines(atlas);
+        : (projected?.projectOutlines(atlas, (viewport as ProjectedViewport).projection) ??
+          projectMercatorOutlines(atlas));
       return (current) => {
-        const [land, coasts, borders] = [shapes.land, shapes.coasts, shapes.borders].map((kind) =>
-          createFlatPath(kind, current as FlatViewport),
+        const [sea, land, coasts, borders] = [shapes.sea ?? [], shapes.land, shapes.coasts, shapes.borders].map(
+          (kind) => createFlatPath(kind, current as FlatViewport),
         );
-        return { land, coasts, borders };
+        return { sea, land, coasts, borders };
       };
     });
   }

@@ -1,4 +1,4 @@
-import { latToMercatorY, lonToMercatorX, MAX_MERCATOR_LATITUDE } from "../../crs/web-mercator.js";
+import { latToMercatorY, lonToMercatorX } from "../../crs/web-mercator.js";
 import type { Rectangle } from "../../worker/tiles/tile.js";
 import type { FlatViewport } from "../viewport/flat-viewport.js";
 import type { Atlas, Polyline } from "./atlas.js";
@@ -10,7 +10,7 @@ const MIN_STEP_PIXELS = 1;
  * Some lines and their bounding rectangle, as fractions of a flat surface's square. A line that crosses the
  * antimeridian runs on past 0 or 1.
  */
-interface FlatShape extends Rectangle {
+export interface FlatShape extends Rectangle {
   readonly lines: readonly Polyline[];
 }
 
@@ -19,6 +19,8 @@ export interface Outlines<Form> {
   readonly land: Form;
   readonly coasts: Form;
   readonly borders: Form;
+  /** The whole Earth, in a projection that shows its edge. */
+  readonly sea?: Form;
 }
 
 type FlatShapes = readonly FlatShape[];
@@ -27,7 +29,7 @@ type FlatShapes = readonly FlatShape[];
  * Shifts each longitude by whole turns to be near the one before it, so that the line does not jump at the
  * antimeridian.
  */
-function unwrapLine(line: Polyline, referenceLon = line[0][0]): Polyline {
+export function unwrapLine(line: Polyline, referenceLon = line[0][0]): Polyline {
   let previousLon = referenceLon;
   return line.map(([lon, lat]) => {
     previousLon = lon - 360 * Math.round((lon - previousLon) / 360);
@@ -36,12 +38,11 @@ function unwrapLine(line: Polyline, referenceLon = line[0][0]): Polyline {
 }
 
 /** Turns a polygon on the sphere into one that can be filled on a flat map. */
-function unwrapPolygon(rings: Polyline[]): Polyline[] {
+export function unwrapPolygon(rings: Polyline[]): Polyline[] {
   const unwrapped = rings.map((ring) => unwrapLine(ring));
   // Antarctica's coast goes round the world, so it is closed along the bottom of the map.
   const polar = unwrapped.findLast((ring) => Math.abs(ring[0][0] - ring[ring.length - 1][0]) > 180);
-  if (polar)
-    return [[...polar, [polar[polar.length - 1][0], -MAX_MERCATOR_LATITUDE], [polar[0][0], -MAX_MERCATOR_LATITUDE]]];
+  if (polar) return [[...polar, [polar[polar.length - 1][0], -90], [polar[0][0], -90], polar[0]]];
   // Each hole must be in the same copy of the world as the outer ring.
   const lons = unwrapped[0].map(([lon]) => lon);
   const middleLon = (Math.min(...lons) + Math.max(...lons)) / 2;
@@ -110,7 +111,7 @@ export function createFlatPath(shapes: FlatShapes, { rectangle: view, worldPixel
   for (const { lines, left, top, right, bottom } of shapes) {
     if (top > view.bottom || bottom < view.top) continue;
     for (let worldCopy = Math.ceil(view.left - right); worldCopy <= view.right - left; worldCopy++) {
-      if (surface === "native" && worldCopy !== 0) continue;
+      if (surface !== "mercator" && worldCopy !== 0) continue;
       for (const line of lines) {
         for (let i = 0, lastX = 0, lastY = 0; i < line.length; i++) {
           const x = (line[i][0] + worldCopy - view.left) * worldPixels;

@@ -29,7 +29,7 @@ async function fetchImage(url: string, signal: AbortSignal): Promise<ImageBitmap
 
 function listVisibleTiles(viewport: FlatViewport): Tile[] {
   const z = clamp(Math.round(Math.log2(viewport.worldPixels / TILE_PIXELS)), 0, MAX_TILE_ZOOM);
-  return viewport.listTiles({ z, size: TILE_PIXELS });
+  return viewport.listTiles(1, { z, size: TILE_PIXELS });
 }
 
 /** A base map of Web Mercator image tiles, from a host that the user has chosen. */

@@ -1,4 +1,5 @@
 import { getErrorMessage, RasterLensError } from "../../model/error.js";
+import { getPixelRatio } from "../viewport/camera.js";
 import type { MapViewport } from "../viewport/map-viewport.js";
 import { isBlankFrame, isSameFrame, type MapFrame, type RasterDrawing } from "./map-frame.js";
 import { placeInViewport } from "./quad-uniforms.js";
@@ -76,7 +77,7 @@ export class RasterMap {
     // Most changes of state leave the pixels as they are: progress, a panel, or a slice that is still loading.
     if (!this.#frame || !isSameFrame(frame, this.#frame)) this.#paintedPixelRatio = undefined;
     this.#frame = frame;
-    if (this.#paintedPixelRatio !== devicePixelRatio) this.#requestPaint();
+    if (this.#paintedPixelRatio !== getPixelRatio(frame.viewport.size)) this.#requestPaint();
     else queueMicrotask(() => frame === this.#frame && this.#events.onDrawn(frame));
   }
 
@@ -120,7 +121,7 @@ export class RasterMap {
         return false;
       }
       for (const side of ["width", "height"] as const) {
-        const pixels = Math.max(1, Math.round(viewport.size[side] * devicePixelRatio));
+        const pixels = Math.max(1, Math.round(viewport.size[side] * getPixelRatio(viewport.size)));
         if (canvas[side] !== pixels) canvas[side] = pixels;
       }
       // The drawing buffer is smaller than the canvas if that is more than the GPU allows.
@@ -135,7 +136,7 @@ export class RasterMap {
     // Where the browser composites in software, showing a frame makes this thread wait for it. A blank one is not worth
     // that.
     canvas.style.visibility = isBlank ? "hidden" : "";
-    this.#paintedPixelRatio = devicePixelRatio;
+    this.#paintedPixelRatio = getPixelRatio(viewport.size);
     return !gl.isContextLost();
   }
 }

@@ -7,9 +7,10 @@ import {
   mercatorYToLat,
   wrapLongitude,
 } from "../../crs/web-mercator.js";
+import type { MapProjection } from "../../grid/map-projections.js";
 import type { Surface } from "../../grid/surfaces.js";
 import type { Bounds } from "../../model/grid.js";
-import type { Rectangle } from "../../worker/tiles/tile.js";
+import { projectBounds, type Rectangle } from "../../worker/tiles/tile.js";
 
 /**
  * The zoom and the centre of the map. As in deck.gl, the equator is 512 pixels long at zoom 0. On the native surface,
@@ -25,6 +26,13 @@ export interface Camera {
 export interface ScreenSize {
   readonly width: number;
   readonly height: number;
+  /** The pixels that are drawn for each CSS pixel, if they are not the screen's, as in a figure for print. */
+  readonly pixelRatio?: number;
+}
+
+/** Returns the pixels that are drawn for each CSS pixel. */
+export function getPixelRatio({ pixelRatio }: ScreenSize): number {
+  return pixelRatio ?? devicePixelRatio;
 }
 
 /** The furthest that the map zooms out. */
@@ -36,7 +44,12 @@ export const WORLD_PIXELS = 512;
 /** Web Mercator spends much of its height on the polar regions, so a fit to the whole Earth stops at this latitude. */
 const GLOBAL_FIT_LATITUDE = 72;
 /** Data that spans this many degrees of longitude is taken to go all the way round. */
-const FULL_TURN_DEGREES = 359;
+export const FULL_TURN_DEGREES = 359;
+/**
+ * In a projection that is not made for the whole Earth, a fit stays this near to the origin, as a fraction of the square.
+ * That is a hemisphere in a polar stereographic projection.
+ */
+const REGIONAL_FIT_RADIUS = 0.32;
 
 /** Returns a value, limited to the range from `min` to `max`. */
 export function clamp(value: number, min: number, max: number): number {
@@ -45,13 +58,13 @@ export function clamp(value: number, min: number, max: number): number {
 
 /** Returns a camera with its zoom and latitude limited to what a surface can show. */
 export function clampCamera({ zoom, lat, lon }: Camera, surface: Surface): Camera {
-  const maxLat = surface === "globe" ? 90 : MAX_MERCATOR_LATITUDE;
+  const maxLat = surface === "mercator" || surface === "native" ? MAX_MERCATOR_LATITUDE : 90;
   return { zoom: clamp(zoom, MIN_ZOOM, MAX_ZOOM), lat: clamp(lat, -maxLat, maxLat), lon };
 }
 
 /** Returns a screen's size less a margin on each side. The margins never take more than half of it. */
 function subtractMargin(size: ScreenSize, margin: ScreenSize): ScreenSize {
-  const shrink = (key: keyof ScreenSize): number => Math.max(size[key] - 2 * margin[key], size[key] / 2, 1);
+  const shrink = (key: "width" | "height"): number => Math.max(size[key] - 2 * margin[key], size[key] / 2, 1);
   return { width: shrink("width"), height: shrink("height") };
 }
 
@@ -78,6 +91,24 @@ export function fitMercator({ west, south, east, north }: Bounds, size: ScreenSi
     size,
     spansAllLongitudes ? { ...margin, width: 0 } : margin,
   );
+}
+
+/** Returns the camera that fits some bounds in a projection, or undefined if it shows no part of them. */
+export function fitProjected(
+  projection: MapProjection,
+  bounds: Bounds,
+  size: ScreenSize,
+  margin: ScreenSize,
+): Camera | undefined {
+  const nearOrigin = projection.isGlobal ? undefined : projectBounds(projection, bounds, REGIONAL_FIT_RADIUS);
+  const rectangle = nearOrigin ?? projectBounds(projection, bounds);
+  if (!rectangle) return undefined;
+  const { left, top, right, bottom } = rectangle;
+  const [lon, lat] = projection.inverse([(left + right) / 2, (top + bottom) / 2]) ?? rectangle.place;
+  // A map of the world is too wide to fit beside a panel, so it reaches under it.
+  const isWorld = projection.isGlobal && bounds.east - bounds.west >= FULL_TURN_DEGREES;
+  const { zoom } = fitRectangle(rectangle, size, isWorld ? { ...margin, width: Math.min(margin.width, 8) } : margin);
+  return { zoom, lat, lon };
 }
 
 /** Returns the camera that fits some bounds on the globe. Data round a pole is seen from above that pole. */

@@ -33,10 +33,10 @@ export class GlobeViewport implements MapViewport {
   }
 
   /** Descends each face's quadtree, and skips a tile whose bounding cap is behind the globe or off the screen. */
-  listTiles(): Tile[] {
+  listTiles(pixelRatio = 1): Tile[] {
     const { surface, size, radius } = this;
     // At its centre, a face of the cube has the resolution of a flat square that is twice the globe's radius wide.
-    const tiling = chooseTiling(2 * radius);
+    const tiling = chooseTiling(2 * radius * pixelRatio);
     const visible: { tile: Tile; angleFromCentre: number }[] = [];
     const visit = (z: number, x: number, y: number): void => {
       const tile = { surface, size: tiling.size, z, x, y } as const;

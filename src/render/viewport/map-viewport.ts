@@ -11,8 +11,8 @@ export interface MapViewport {
   readonly size: ScreenSize;
   /** The part of a flat surface that is in view, as fractions of its square. The globe has none. */
   readonly rectangle?: Rectangle;
-  /** Returns the tiles in view, nearest to the centre first. */
-  listTiles(): Tile[];
+  /** Returns the tiles in view, nearest to the centre first, with at least `pixelRatio` pixels to a CSS pixel. */
+  listTiles(pixelRatio?: number): Tile[];
   /**
    * Returns the screen position of a point of the map, which may be beyond the screen's edges, or undefined if the view
    * has no place for it. Where the world repeats, it is the copy that is nearest to the centre.

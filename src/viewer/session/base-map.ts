@@ -1,3 +1,4 @@
+import type { NativeConverter } from "../../render/basemap/annotations/annotations.js";
 import type { BasemapOptions } from "../../render/basemap/basemap.js";
 import type { ReaderClient } from "../../worker/rpc/reader-client.js";
 import { toNativeRectangle } from "../../worker/tiles/tile.js";
@@ -13,6 +14,9 @@ export interface XyzBasemap {
   /** The URL that the attribution links to. Only a built-in base map has one, so a permalink cannot plant a link. */
   readonly terms?: string;
 }
+
+/** With `labels=auto`, places are named from this zoom on. Further out, the coasts say where the map is. */
+const AUTO_LABELS_ZOOM = 4;
 
 const OPEN_STREET_MAP: XyzBasemap = {
   template: "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
@@ -33,7 +37,7 @@ export function findXyzBasemap({ basemap, attribution }: ViewState): XyzBasemap 
  */
 export function chooseBasemap(
   view: ViewState,
-  { viewport, overBudgetBytes }: CameraController,
+  { viewport, overBudgetBytes, labels }: CameraController,
   info: VariableInfo | undefined,
   reader: ReaderClient,
   notices: string[],
@@ -45,10 +49,34 @@ export function chooseBasemap(
     notices.push("basemap is not none, osm or a URL with {z}, {x} and {y} in it, so it is ignored.");
   }
   const isNative = viewport.surface === "native";
-  const hasOutlines = view.basemap !== "none" && !xyzTemplate && (info?.isOnEarth ?? !isNative);
+  const isOnEarth = info?.isOnEarth ?? !isNative;
+  const hasOutlines = view.basemap !== "none" && !xyzTemplate && isOnEarth;
+  const zoom = computeMercatorZoom(viewport, info);
+  const graticule = readKey(view, "graticule", notices);
+  const hasNames = isOnEarth && (labels === "on" || (labels === "auto" && hasOutlines && zoom >= AUTO_LABELS_ZOOM));
+  // A graticule holds for any body whose coordinates are known.
+  const hasGraticule = graticule !== "off" && (isOnEarth || Boolean(info?.radius));
+  const convert: NativeConverter["convert"] = async (points, to, signal) =>
+    (await import("../../worker/jobs/run-job.js")).runJob(
+      reader,
+      "nativePoints",
+      { points, to },
+      { variable: info?.id, signal },
+    );
   return {
     xyzTemplate,
-    outlineZoom: hasOutlines ? computeMercatorZoom(viewport, info) : undefined,
+    outlineZoom: hasOutlines ? zoom : undefined,
+    annotations:
+      hasNames || hasGraticule
+        ? {
+            zoom,
+            hasNames,
+            graticule: hasGraticule ? graticule : undefined,
+            hasControls: readKey(view, "ui"),
+            isAwaited: hasGraticule || labels === "on",
+            native: isNative && info ? { key: info.id, convert } : undefined,
+          }
+        : undefined,
     native:
       isNative && info
         ? { key: info.id, project: (degrees, signal) => reader.call("projectLines", signal, info.id, degrees) }

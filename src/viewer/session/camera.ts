@@ -1,23 +1,30 @@
-import { DEGREES_PER_RADIAN } from "../../crs/definition.js";
-import type { Surface } from "../../grid/surfaces.js";
+import { wrapLongitude } from "../../crs/web-mercator.js";
+import { findMapProjection, loadMapProjection } from "../../grid/map-projections.js";
+import { isProjected, type Surface, splitSurface } from "../../grid/surfaces.js";
+import { getErrorMessage } from "../../model/error.js";
+import { LoadCache } from "../../render/load-cache.js";
 import {
   type Camera,
   clampCamera,
   fitGlobe,
   fitMercator,
+  fitProjected,
   fitRectangle,
+  getPixelRatio,
   MAX_ZOOM,
   type ScreenSize,
 } from "../../render/viewport/camera.js";
 import { FlatViewport } from "../../render/viewport/flat-viewport.js";
 import { GlobeViewport } from "../../render/viewport/globe-viewport.js";
 import type { MapViewport } from "../../render/viewport/map-viewport.js";
+import { ProjectedViewport } from "../../render/viewport/projected-viewport.js";
 import { toNativeRectangle } from "../../worker/tiles/tile.js";
 import type { VariableInfo } from "../../worker/tiles/variable-info.js";
 import type { MapLayer } from "../layers/map-layer.js";
 import type { VisibleTiles } from "../layers/slice-buffer.js";
 import { KEYS } from "../state/keys.js";
 import { readKey, type ViewState } from "../state/view-state.js";
+import { chooseCentralMeridian, chooseViewName, createSurface } from "./default-view.js";
 
 const WHOLE_EARTH = { west: -180, south: -90, east: 180, north: 90 };
 const BARE_MARGIN: ScreenSize = { width: 8, height: 8 };
@@ -29,69 +36,69 @@ const PANEL_MARGIN: ScreenSize = { ...BAR_MARGIN, width: 300 };
 export const WIDE_LAYOUT_PIXELS = 640;
 /** A first view that is zoomed in to save bytes may use this fraction of the budget, so that it comes quickly. */
 const FIRST_VIEW_SHARE = 1 / 4;
+/** On a dense screen, tiles have at most about this many pixels in view, which bounds their memory. A 4K screen has them. */
+const MAX_TILED_PIXELS = 3840 * 2160;
 
 /** Returns the viewport of a camera over any surface. */
 export function createViewport(surface: Surface, camera: Camera, size: ScreenSize): MapViewport {
+  if (isProjected(surface)) return new ProjectedViewport(surface, camera, size);
   return surface === "globe" ? new GlobeViewport(camera, size) : new FlatViewport(surface, camera, size);
 }
 
 /** Returns the tiles in a viewport. `base` is the id of the variable whose coordinates the native view uses. */
-export function findVisibleTiles(viewport: MapViewport, base: string): VisibleTiles {
+export function findVisibleTiles(viewport: MapViewport, base: string, pixelRatio = 1): VisibleTiles {
   // A map with no size has nothing in view, and a camera fitted to it would fetch the wrong tiles.
   return {
-    tiles: viewport.size.width > 0 && viewport.size.height > 0 ? viewport.listTiles() : [],
+    tiles: viewport.size.width > 0 && viewport.size.height > 0 ? viewport.listTiles(pixelRatio) : [],
     rectangle: viewport.rectangle,
     base,
   };
 }
 
-/**
- * Returns the default surface for a variable. Web Mercator cannot show a pole, so polar data opens in its own
- * projection, or on the globe if its coordinates are degrees.
- */
-function chooseSurface({ footprint: { south, north }, unit }: VariableInfo): Surface {
-  const isPolar = (north >= 90 && south > 0) || (south <= -90 && north < 0) || south > 80 || north < -80;
-  return !isPolar ? "mercator" : unit === undefined || unit === "°" ? "globe" : "native";
+/** Returns the pixels of a tile for each CSS pixel that make it as sharp as the screen. */
+function chooseTilePixelRatio(size: ScreenSize): number {
+  const affordable = Math.sqrt(MAX_TILED_PIXELS / (size.width * size.height));
+  return size.pixelRatio ?? Math.max(1, Math.min(getPixelRatio(size), affordable));
 }
 
+/** Returns the viewport that fits the data, or undefined if a projection shows none of it. */
 function fitViewport(
   surface: Surface,
   info: VariableInfo | undefined,
   size: ScreenSize,
   margin: ScreenSize,
-): MapViewport {
+): MapViewport | undefined {
   const bounds = info?.footprint ?? WHOLE_EARTH;
-  const camera =
-    surface === "native" && info
+  const projection = findMapProjection(surface);
+  const camera = projection
+    ? fitProjected(projection, bounds, size, margin)
+    : surface === "native" && info
       ? fitRectangle(toNativeRectangle(info.box), size, margin)
       : (surface === "globe" ? fitGlobe : fitMercator)(bounds, size, margin);
   // The camera is rounded as a link would round it, so that the link draws exactly the same pixels.
-  return createViewport(surface, KEYS.map.parse(KEYS.map.print(camera)) ?? camera, size);
-}
-
-/**
- * Returns the keys that show the same place at the same scale on another surface. From far out, and to or from the
- * native view, they fit the camera to the data instead.
- */
-export function switchSurface({ surface, camera }: MapViewport, to: Surface): ViewState {
-  if (surface === "native" || to === "native" || camera.zoom < 1.5) return { view: to, map: undefined };
-  const { lat } = clampCamera(camera, "mercator");
-  const mercatorZoomOffset = surface === to ? 0 : -Math.log2(Math.cos(lat / DEGREES_PER_RADIAN));
-  return {
-    view: to,
-    map: KEYS.map.print({ ...camera, zoom: camera.zoom + (to === "globe" ? mercatorZoomOffset : -mercatorZoomOffset) }),
-  };
+  return camera && createViewport(surface, KEYS.map.parse(KEYS.map.print(camera)) ?? camera, size);
 }
 
 /** Decides where the camera is: where the view's `map` key says, or else fitted to the base layer. */
 export class CameraController {
   viewport = createViewport("mercator", { zoom: 0, lat: 0, lon: 0 }, { width: 0, height: 0 });
-  /** False while the cost of a view, which decides how far to zoom in, is still being worked out. */
+  /** False while a projection loads, or the cost of a view, which decides how far to zoom in, is being worked out. */
   isSettled = false;
   /** The decoded bytes that showing all of the data would read, if that is over the budget. */
   overBudgetBytes: number | undefined;
+  /** The pixels of a tile for each CSS pixel. */
+  tilePixelRatio = 1;
+  /** The value of the key `labels`, or its default. */
+  labels: "on" | "auto" | "off" = "off";
+  readonly #projections: LoadCache<void>;
   /** The last camera that the user moved to, with all its digits. Rounding it to its text would jolt a gesture. */
   #moved: { text: string; camera: Camera } | undefined;
+  #hasMeridianKey = false;
+
+  /** `onChange` is called when a projection has loaded or failed. */
+  constructor(onChange: () => void) {
+    this.#projections = new LoadCache(4, onChange);
+  }
 
   /** Returns the changes to the view that move the camera. */
   printMove(camera: Camera, base: MapLayer): ViewState {
@@ -100,26 +107,55 @@ export class CameraController {
     return this.pinKeys(base, text);
   }
 
-  /** Returns the keys that fix the camera. A view with `map` and no `view` is in Web Mercator, so others are named. */
+  /**
+   * Returns the keys that fix the camera, with those whose defaults differ once a view has `map`. Such a view is in Web
+   * Mercator, has no place names, and has a world map's central meridian at its centre, unless it says otherwise.
+   */
   pinKeys(base: MapLayer, map = KEYS.map.print(this.viewport.camera)): ViewState {
-    const { surface } = this.viewport;
-    return surface !== "mercator" && base.info?.isOnEarth ? { map, view: surface } : { map };
+    const { name, meridian } = splitSurface(this.viewport.surface);
+    if (!base.info?.isOnEarth && meridian === undefined) return { map };
+    const needsMeridian = !this.#hasMeridianKey && meridian !== undefined && meridian !== KEYS.map.parse(map)?.lon;
+    return {
+      map,
+      ...(name !== "mercator" && { view: name }),
+      ...(needsMeridian && { meridian: String(meridian) }),
+      ...(this.labels === "auto" && { labels: this.labels }),
+    };
+  }
+
+  /** Lets a projection that could not be loaded load again. */
+  retry(): void {
+    this.#projections.clear();
   }
 
   /** Places the camera for a view, and returns notices about its keys. */
   resolve(view: ViewState, base: MapLayer, size: ScreenSize, budgetBytes: number): string[] {
     const info = base.loader.info ?? (base.error ? undefined : base.display?.scene?.info);
     const notices: string[] = [];
-    const given = view.map === this.#moved?.text ? this.#moved?.camera : readKey(view, "map", notices);
-    const givenSurface = readKey(view, "view", notices);
-    const defaultSurface = given || !info ? "mercator" : chooseSurface(info);
-    const surface = info && !info.isOnEarth ? "native" : (givenSurface ?? defaultSurface);
-    const margin = !readKey(view, "ui") ? BARE_MARGIN : size.width >= WIDE_LAYOUT_PIXELS ? PANEL_MARGIN : BAR_MARGIN;
+    const hasUi = readKey(view, "ui");
+    let given = view.map === this.#moved?.text ? this.#moved?.camera : readKey(view, "map", notices);
+    const hasDefaultLabels = !given && hasUi && readKey(view, "basemap") === "outlines";
+    this.labels = readKey(view, "labels", notices) ?? (hasDefaultLabels ? "auto" : "off");
+    const surface = this.#chooseSurface(view, info, given, notices);
+    if (!surface) {
+      this.isSettled = false;
+      return notices;
+    }
+    const margin = !hasUi ? BARE_MARGIN : size.width >= WIDE_LAYOUT_PIXELS ? PANEL_MARGIN : BAR_MARGIN;
+
+    const { name } = splitSurface(surface);
+    const projection = findMapProjection(surface);
+    if (given && projection?.forward([given.lon, given.lat]) === null) {
+      notices.push(`${name} has no place for the centre of map=${view.map}, so the view is fitted to the data.`);
+      given = undefined;
+    }
+    const fitted = fitViewport(surface, info, size, margin);
+    if (!fitted) notices.push(`The data lies outside the area that ${name} can show.`);
+    let viewport = fitted ?? (fitViewport(surface, undefined, size, margin) as MapViewport);
 
     const scene = base.requestedScene;
-    const findExcessBytes = (viewport: MapViewport, limit: number): number | undefined =>
-      scene ? base.budget.findExcessBytes(scene, findVisibleTiles(viewport, scene.info.id), limit) : 0;
-    let viewport = fitViewport(surface, info, size, margin);
+    const findExcessBytes = (seen: MapViewport, limit: number, pixelRatio = 1): number | undefined =>
+      scene ? base.budget.findExcessBytes(scene, findVisibleTiles(seen, scene.info.id, pixelRatio), limit) : 0;
     let excessBytes = findExcessBytes(viewport, budgetBytes);
     this.overBudgetBytes = excessBytes || undefined;
     if (given) viewport = createViewport(surface, clampCamera(given, surface), size);
@@ -130,8 +166,32 @@ export class CameraController {
       viewport = createViewport(surface, { ...viewport.camera, zoom }, size);
       excessBytes = findExcessBytes(viewport, budgetBytes * FIRST_VIEW_SHARE);
     }
+    // Sharper tiles may need a finer level. They are given up where they would take a view over the budget.
+    const sharpRatio = chooseTilePixelRatio(size);
+    const sharpExcess = sharpRatio > 1 ? findExcessBytes(viewport, budgetBytes, sharpRatio) : 0;
+    if (sharpExcess !== undefined) this.tilePixelRatio = sharpExcess ? 1 : sharpRatio;
     this.viewport = viewport;
-    this.isSettled = given !== undefined || excessBytes !== undefined;
+    this.isSettled = given !== undefined || (excessBytes !== undefined && sharpExcess !== undefined);
     return notices;
+  }
+
+  /** Returns the surface that a view asks for, or else the default one. It is undefined while its projection loads. */
+  #chooseSurface(
+    view: ViewState,
+    info: VariableInfo | undefined,
+    camera: Camera | undefined,
+    notices: string[],
+  ): Surface | undefined {
+    const [name, meridian] = [readKey(view, "view", notices), readKey(view, "meridian", notices)];
+    this.#hasMeridianKey = meridian !== undefined;
+    if (info && !info.isOnEarth) return "native";
+    const worldMeridian = camera ? wrapLongitude(camera.lon) : chooseCentralMeridian(info);
+    const fallback = createSurface(camera ? "mercator" : chooseViewName(info, view), meridian, worldMeridian);
+    const surface = name ? createSurface(name, meridian, worldMeridian) : fallback;
+    if (!isProjected(surface) || findMapProjection(surface)) return surface;
+    const load = this.#projections.get(surface, () => loadMapProjection(surface));
+    if (load.state !== "failed") return undefined;
+    notices.push(`view=${name} is ignored. ${getErrorMessage(load.error)}`);
+    return fallback;
   }
 }

@@ -1,6 +1,13 @@
 import { DEGREES_PER_RADIAN } from "../../crs/definition.js";
 import { latToMercatorY } from "../../crs/web-mercator.js";
-import { fromNativeSquare, getNativeSquareSide } from "../../grid/surfaces.js";
+import {
+  angleBetween,
+  fromNativeSquare,
+  getNativeSquareSide,
+  isProjected,
+  lonLatToVector,
+  type Vector3,
+} from "../../grid/surfaces.js";
 import { EARTH_RADIUS } from "../../model/grid.js";
 import { WORLD_PIXELS } from "../../render/viewport/camera.js";
 import type { MapViewport } from "../../render/viewport/map-viewport.js";
@@ -15,8 +22,18 @@ const METRES_PER_UNIT = new Map<unknown, number>(Object.entries({ m: 1, km: 1000
  * Returns the ground distance that one pixel spans from west to east at the centre of the view, or undefined if the
  * data's coordinates have no known unit.
  */
-function computeMetresPerPixel({ surface, camera }: MapViewport, info: VariableInfo | undefined): number | undefined {
+function computeMetresPerPixel(viewport: MapViewport, info: VariableInfo | undefined): number | undefined {
+  const { surface, camera, size } = viewport;
   const pixels = WORLD_PIXELS * 2 ** camera.zoom;
+  if (isProjected(surface)) {
+    const findPlace = (offset: number): Vector3 | undefined => {
+      const point = viewport.unproject([size.width / 2 + offset, size.height / 2]);
+      return point && "lonLat" in point ? lonLatToVector(point.lonLat) : undefined;
+    };
+    // At the edge of the map, only one of the centre's neighbours is on it.
+    const [centre, beside] = [findPlace(0), findPlace(1) ?? findPlace(-1)];
+    return centre && beside ? angleBetween(centre, beside) * MERCATOR_RADIUS : (2 * Math.PI * EARTH_RADIUS) / pixels;
+  }
   if (surface === "globe") return (2 * Math.PI * EARTH_RADIUS) / pixels;
   if (surface === "mercator")
     return (2 * Math.PI * MERCATOR_RADIUS * Math.cos(camera.lat / DEGREES_PER_RADIAN)) / pixels;

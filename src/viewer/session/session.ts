@@ -48,7 +48,7 @@ export class Session {
 
   /** Asks the host to change keys of the view. */
   readonly change: MapLayerHost["change"];
-  readonly camera = new CameraController();
+  readonly camera = new CameraController(() => this.#schedule());
   readonly canvases: MapCanvases;
   readonly cursor = new CursorProbe(() => this.#host.onUpdate());
   readonly playback = new Playback((isFirst) => this.#stepPlayback(isFirst));
@@ -150,6 +150,7 @@ export class Session {
   /** Tries everything that has failed again. With `mustReopen`, the sources are opened afresh in any case. */
   retry(mustReopen = false): void {
     this.#connection.retry(mustReopen);
+    this.camera.retry();
     this.canvases.retry();
     this.#invalidate();
   }
@@ -210,7 +211,7 @@ export class Session {
     const canLoad = camera.isSettled && isVisible && !canvases.error;
     const request = canLoad
       ? {
-          visible: findVisibleTiles(viewport, base.info?.id ?? ""),
+          visible: findVisibleTiles(viewport, base.info?.id ?? "", camera.tilePixelRatio),
           budgetBytes,
           prefetchSteps: playback.planPrefetch(base.stepTidx(0)),
         }
@@ -238,6 +239,7 @@ export class Session {
     this.state = "ready";
     this.bytesLoaded = 0;
     this.playback.onDrawn();
+    this.canvases.basemap.noteFirstView();
     this.refresh();
   }
 

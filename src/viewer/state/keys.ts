@@ -4,10 +4,12 @@ import {
   defineChoice,
   defineNumber,
   defineSwitch,
+  GRATICULE,
   NUMBERS,
   RANGES,
   TEXT,
   type ValueType,
+  VIEW_NAME,
 } from "./value-types.js";
 
 /** When the right side of a swipe takes a key from the left side, provided that it does not set the key itself. */
@@ -88,10 +90,13 @@ export const KEYS = {
   vectorscale: defineKey(defineNumber(1e-30, 1e30), { scope: "layer", inherit: "same-source" }),
   vectoraxes: defineKey(defineChoice("earth", "grid"), { scope: "layer", inherit: "same-source" }),
   vectorslice: defineKey(TEXT, { scope: "layer", inherit: "same-source" }),
-  view: defineKey(defineChoice("mercator", "globe", "native"), { scope: "map" }),
+  view: defineKey(VIEW_NAME, { scope: "map" }),
+  meridian: defineKey(defineNumber(-360, 360), { scope: "map" }),
   map: defineKey(CAMERA, { scope: "map" }),
   basemap: defineKey(TEXT, { scope: "map", default: "outlines", isUrl: true }),
   attribution: defineKey(TEXT, { scope: "map" }),
+  graticule: defineKey(GRATICULE, { scope: "map", default: "off" }),
+  labels: defineKey(defineChoice("on", "auto", "off"), { scope: "map" }),
   speed: defineKey(defineNumber(0.1, 60), { scope: "map", default: 4 }),
   loop: defineKey(defineSwitch("off"), { scope: "map", default: true }),
   budget: defineKey(defineNumber(1, 1e9), { scope: "map", default: VIEW_BUDGET_BYTES / 2 ** 20 }),

@@ -76,3 +76,20 @@ export const RANGES: ValueType<readonly (readonly [min: number, max: number])[]>
   },
   expected: "two different numbers, as in range=0,100",
 };
+
+/** The name of a view, or a code such as `EPSG:3413`. Only the table of codes can say whether it has that one. */
+export const VIEW_NAME: ValueType<string> = {
+  parse(text) {
+    if (/^(EPSG|ESRI):\d+$/i.test(text)) return text.toUpperCase();
+    return ["mercator", "globe", "native", "equal-earth", "lonlat"].includes(text) ? text : undefined;
+  },
+  print: String,
+  expected: "one of mercator, globe, native, equal-earth, lonlat or EPSG:CODE, so it is ignored",
+};
+
+/** `on`, `off`, or the degrees from one line of a graticule to the next. */
+export const GRATICULE: ValueType<"on" | "off" | number> = {
+  parse: (text) => (text === "on" || text === "off" ? text : defineNumber(1e-6, 90).parse(text)),
+  print: String,
+  expected: "on, off or a spacing of up to 90 degrees, so it is ignored",
+};

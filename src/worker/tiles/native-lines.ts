@@ -12,18 +12,22 @@ const CUT_FACTOR = 20;
 /** A segment that is shorter than this fraction of the native square is never taken to cross the edge. */
 const MIN_CUT_LENGTH = 0.02;
 
+/** Returns whether a place is near enough to a grid for its native view to show it. */
+export function isNearNativeView(grid: Grid, lonLat: Point): boolean {
+  const footprint = grid.footprint();
+  return isNearFootprint(footprint, lonLat, Math.min(MAX_MARGIN_DEGREES, footprint.north - footprint.south + 1));
+}
+
 /**
  * Projects lines, such as coastlines, from longitude and latitude to fractions of a grid's native square. Both arrays
  * hold x, y pairs, with a pair of NaN between lines. A line is broken where it leaves the area round the grid.
  */
 export function projectLinesToNative(grid: Grid, lonLats: Float64Array): Float64Array {
-  const footprint = grid.footprint();
-  const marginDegrees = Math.min(MAX_MARGIN_DEGREES, footprint.north - footprint.south + 1);
   const projected: number[] = [];
   let last: { lonLat: Point; point: Point; stretch: number } | undefined;
   for (let i = 0; i < lonLats.length; i += 2) {
     const lonLat: Point = [lonLats[i], lonLats[i + 1]];
-    const isNear = !Number.isNaN(lonLat[0]) && isNearFootprint(footprint, lonLat, marginDegrees);
+    const isNear = !Number.isNaN(lonLat[0]) && isNearNativeView(grid, lonLat);
     const native = isNear ? grid.nativeSpace.fromLonLat(...lonLat) : null;
     const point = native && toNativeSquare(grid.nativeSpace.box, native);
     const length = last && point ? Math.hypot(point[0] - last.point[0], point[1] - last.point[1]) : 0;

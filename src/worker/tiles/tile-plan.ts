@@ -2,7 +2,8 @@
 
 import { DEGREES_PER_RADIAN } from "../../crs/definition.js";
 import { mercatorXToLon, mercatorYToLat } from "../../crs/web-mercator.js";
-import { angleBetween, fromNativeSquare, lonLatToVector, vectorToLonLat } from "../../grid/surfaces.js";
+import { findMapProjection, loadMapProjection } from "../../grid/map-projections.js";
+import { angleBetween, fromNativeSquare, isProjected, lonLatToVector, vectorToLonLat } from "../../grid/surfaces.js";
 import type { Grid, Point } from "../../model/grid.js";
 import type { Cache } from "../../store/cache.js";
 import { createApproximateLookup } from "../../warp/approximate-lookup.js";
@@ -14,10 +15,14 @@ import { findDataPixels, getTileKey, globeTileToVector, isNearFootprint, type Ti
 
 /** How far outside its footprint a grid is still projected. It must exceed the spacing of the lookup's lattice. */
 const FOOTPRINT_MARGIN_PIXELS = 64;
+/** The size of a pixel varies across a tile of a projected surface, so there the margin is at least this wide. */
+const PROJECTED_MARGIN_DEGREES = 10;
 /** An overview's cell may be this many tile pixels wide before the next finer level is read. */
 const MAX_CELL_WIDTH_PIXELS = 1.25;
 /** The size of a pixel is measured at these fractions of the width and the height of the data's box in the tile. */
 const PROBE_FRACTIONS = [0.1, 0.3, 0.5, 0.7, 0.9];
+/** If none of those is on the map, as in a tile at its edge, these are tried. */
+const FINE_PROBE_FRACTIONS = Array.from({ length: 17 }, (_, step) => step / 16);
 
 /** One tile of one variable. */
 export interface VariableTile {
@@ -49,10 +54,11 @@ export function pixelToLonLat({ tile, base }: VariableTile, x: number, y: number
   if (tile.surface === "globe")
     return vectorToLonLat(globeTileToVector(tile, (x + 0.5) / tile.size, (y + 0.5) / tile.size));
   const onSurface = pixelToSurface(tile, x, y);
+  if (tile.surface === "mercator") return [mercatorXToLon(onSurface[0]), mercatorYToLat(onSurface[1])];
   const { nativeSpace } = base.levels[0].grid;
   return tile.surface === "native"
     ? nativeSpace.toLonLat(fromNativeSquare(nativeSpace.box, onSurface))
-    : [mercatorXToLon(onSurface[0]), mercatorYToLat(onSurface[1])];
+    : (findMapProjection(tile.surface)?.inverse(onSurface) ?? null);
 }
 
 /** Returns the arc between a pixel and the one to its right, in degrees. */
@@ -74,9 +80,12 @@ export function createPixelToPlane(target: VariableTile, grid: Grid): PixelToPla
   // In Web Mercator, `findDataPixels` has already done that.
   const footprint = drawable.levels[0].grid.footprint();
   const marginDegrees =
-    tile.surface === "mercator"
+    tile.surface === "mercator" || footprint.north - footprint.south > 170
       ? Infinity
-      : FOOTPRINT_MARGIN_PIXELS * measurePixelDegrees(target, tile.size / 2, tile.size / 2);
+      : Math.max(
+          isProjected(tile.surface) ? PROJECTED_MARGIN_DEGREES : 0,
+          FOOTPRINT_MARGIN_PIXELS * measurePixelDegrees(target, tile.size / 2, tile.size / 2),
+        );
   return (x, y) => {
     const lonLat = pixelToLonLat(target, x, y);
     return lonLat && (marginDegrees === Infinity || isNearFootprint(footprint, lonLat, marginDegrees))
@@ -93,10 +102,13 @@ export function chooseTileLevel(target: VariableTile): { level: number; box: Pix
   const box = findDataPixels(tile, finest.footprint(), drawable === base ? finest.nativeSpace.box : undefined);
   if (!box || levels.length === 1) return box && { level: 0, box };
   const { left, top, right, bottom } = box;
-  const probes = PROBE_FRACTIONS.flatMap((down) =>
-    PROBE_FRACTIONS.map((across): Point => [left + across * (right - left), top + down * (bottom - top)]),
-  );
-  const cellsPerPixel = measureCellsPerPixel(finest, createPixelToPlane(target, finest), probes) ?? Infinity;
+  const measure = (fractions: readonly number[]): number | undefined => {
+    const probes = fractions.flatMap((down) =>
+      fractions.map((across): Point => [left + across * (right - left), top + down * (bottom - top)]),
+    );
+    return measureCellsPerPixel(finest, createPixelToPlane(target, finest), probes);
+  };
+  const cellsPerPixel = measure(PROBE_FRACTIONS) ?? measure(FINE_PROBE_FRACTIONS) ?? Infinity;
   return { level: chooseLevel(levels, cellsPerPixel * MAX_CELL_WIDTH_PIXELS ** 2), box };
 }
 
@@ -125,6 +137,7 @@ export function getTilePlanKey({ drawable, base, tile }: VariableTile): string {
 /** Returns a tile's plan, from the cache if it is there. A tile that misses the data has a plan with no blocks. */
 export function getTilePlan(cache: Cache, target: VariableTile): Promise<TilePlan> {
   return cache.get(getTilePlanKey(target), async () => {
+    if (isProjected(target.tile.surface)) await loadMapProjection(target.tile.surface);
     const { level = 0, lookup } = createTileLookup(target) ?? {};
     const plan = lookup ? planGather(target.drawable.levels[level], lookup) : { values: [], mask: [] };
     return { value: { ...plan, level }, bytes: estimatePlanBytes(plan) };

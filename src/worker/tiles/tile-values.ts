@@ -1,3 +1,5 @@
+import { loadMapProjection } from "../../grid/map-projections.js";
+import { isProjected } from "../../grid/surfaces.js";
 import type { Cache } from "../../store/cache.js";
 import { gatherSlice } from "../../warp/gather.js";
 import { prefetchTileBlocks, runWhenIdle } from "./prefetch.js";
@@ -49,6 +51,8 @@ export async function readTileValues(
   exaggeration: number | undefined,
   signal: AbortSignal,
 ): Promise<TileValues> {
+  const { surface } = slices[0].tile;
+  if (isProjected(surface)) await loadMapProjection(surface);
   const plan = (): Promise<TilePlan[]> => Promise.all(slices.map((slice) => getTilePlan(cache, slice)));
   const gather = (plans: TilePlan[]): Promise<TileValues> => gatherTile(cache, slices, plans, exaggeration, signal);
   if (slices.every((slice) => cache.has(getTilePlanKey(slice)))) return gather(await plan());

@@ -1,5 +1,6 @@
 import { DEGREES_PER_RADIAN } from "../../crs/definition.js";
 import { latToMercatorY, lonToMercatorX, wrapLongitude } from "../../crs/web-mercator.js";
+import { findMapProjection, type MapProjection } from "../../grid/map-projections.js";
 import {
   angleBetween,
   cubeFaceToVector,
@@ -8,7 +9,7 @@ import {
   type Vector3,
   vectorToLonLat,
 } from "../../grid/surfaces.js";
-import type { Box, Footprint, Point } from "../../model/grid.js";
+import type { Bounds, Box, Footprint, Point } from "../../model/grid.js";
 import type { PixelBox } from "../../warp/lookup.js";
 
 /**
@@ -33,6 +34,11 @@ export interface Rectangle {
 
 /** A footprint is computed from samples, and the true edge can bulge between them by this fraction of its size. */
 const FOOTPRINT_MARGIN = 0.03;
+/** Bounds are projected at this many steps from west to east, and as many from south to north. */
+const BOUNDS_STEPS = 24;
+
+/** Where each footprint lies in the projection that it was last drawn in. It is undefined if it may be anywhere. */
+const projectedFootprints = new WeakMap<Footprint, { projection: MapProjection; rectangle: Rectangle | undefined }>();
 
 /** Returns text that identifies a tile. */
 export function getTileKey({ surface, z, x, y, size }: Tile): string {
@@ -86,6 +92,45 @@ function toMercatorRectangle({ west, south, east, north }: Footprint): Rectangle
 }
 
 /**
+ * Returns the rectangle round the part of some bounds that projects within `radius` of the square's centre along each
+ * axis, with one place in that part, and whether it is all of them. Returns undefined if there is no such part.
+ */
+export function projectBounds(
+  projection: MapProjection,
+  { west, south, east, north }: Bounds,
+  radius = 0.5,
+): (Rectangle & { place: Point; isWhole: boolean }) | undefined {
+  // Bounds that go all the way round are sampled from one edge of the map to the other.
+  const firstLon = east - west >= 360 ? projection.meridian - 180 : west;
+  const found: { place: Point; point: Point }[] = [];
+  for (let row = 0; row <= BOUNDS_STEPS; row++) {
+    for (let column = 0; column <= BOUNDS_STEPS; column++) {
+      const place: Point = [
+        firstLon + ((east - west) * column) / BOUNDS_STEPS,
+        south + ((north - south) * row) / BOUNDS_STEPS,
+      ];
+      const point = projection.forward(place);
+      if (point?.every((part) => Math.abs(part - 0.5) <= radius)) found.push({ place, point });
+    }
+  }
+  if (found.length === 0) return undefined;
+  const [xs, ys] = [0, 1].map((axis) => found.map(({ point }) => point[axis]));
+  const [left, top, right, bottom] = [Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)];
+  const isWhole = found.length === (BOUNDS_STEPS + 1) ** 2;
+  return { left, top, right, bottom, place: found[found.length >> 1].place, isWhole };
+}
+
+/** Returns the rectangle round a footprint in a projection, unless it is so large that samples may miss a part. */
+function findProjectedFootprint(projection: MapProjection, footprint: Footprint): Rectangle | undefined {
+  if (projectedFootprints.get(footprint)?.projection !== projection) {
+    const found = footprint.isComplete ? projectBounds(projection, footprint) : undefined;
+    const isSmall = found?.isWhole && Math.max(found.right - found.left, found.bottom - found.top) < 1 / 4;
+    projectedFootprints.set(footprint, { projection, rectangle: isSmall ? found : undefined });
+  }
+  return projectedFootprints.get(footprint)?.rectangle;
+}
+
+/**
  * Returns the pixels of a tile that a variable may cover, or undefined if it misses the tile. `nativeBox` is the
  * variable's extent in its own coordinates. Give it only if the native surface is that of this variable.
  */
@@ -98,7 +143,11 @@ export function findDataPixels(tile: Tile, footprint: Footprint, nativeBox?: Box
       : undefined;
   }
   if (tile.surface === "native") return nativeBox ? findRectanglePixels(tile, toNativeRectangle(nativeBox), 0) : whole;
-  return footprint.isComplete ? findRectanglePixels(tile, toMercatorRectangle(footprint), FOOTPRINT_MARGIN) : whole;
+  const projection = findMapProjection(tile.surface);
+  const rectangle = projection
+    ? findProjectedFootprint(projection, footprint)
+    : footprint.isComplete && toMercatorRectangle(footprint);
+  return rectangle ? findRectanglePixels(tile, rectangle, FOOTPRINT_MARGIN) : whole;
 }
 
 /** Returns the pixels of a tile that lie under a rectangle, once that is padded by a fraction of its size. */

@@ -1,6 +1,6 @@
 import type { Panel } from "../panel.js";
 
-/** The panel for the projection, the base map, and going to coordinates. */
+/** The panel for the projection, the base map, the graticule, and going to a place. */
 export const mapPanel: Panel = {
   name: "map",
   title: "Projection and base map",

@@ -1,0 +1,106 @@
+// Takes lines and polygons to a projected surface. They are cut where they cross the edge of the map, which is the
+// meridian opposite the central one, and broken wherever else the projection fails or jumps.
+
+import type { MapProjection } from "../../grid/map-projections.js";
+import type { Atlas, Polyline } from "./atlas.js";
+import { createFlatShape, type FlatShape, type Outlines, unwrapLine, unwrapPolygon } from "./flat-outlines.js";
+
+const MAX_STEP_DEGREES = 0.5;
+/** Lines stop this short of the edge, so that rounding cannot take them to the other side of the map. */
+const HALF_TURN_DEGREES = 180 - 1e-7;
+/** A step that is longer than this fraction of the square is a jump in the projection. */
+const MAX_STEP_FRACTION = 0.1;
+/** A point that is more than this many squares from the centre is near a place that projects to infinity. */
+const MAX_DISTANCE = 3;
+
+/** Adds points along a line, so that it curves correctly in any projection. */
+export function densify(line: Polyline): Polyline {
+  const dense: Polyline = [];
+  for (const [at, [lon, lat]] of line.entries()) {
+    const [toLon, toLat] = line[at + 1] ?? line[at];
+    const steps = Math.max(1, Math.ceil(Math.min(720, Math.hypot(toLon - lon, toLat - lat)) / MAX_STEP_DEGREES));
+    for (let step = 0; step < steps; step++)
+      dense.push([lon + ((toLon - lon) * step) / steps, lat + ((toLat - lat) * step) / steps]);
+  }
+  return dense;
+}
+
+/**
+ * Returns the parts of a line in each turn of longitude that it reaches, moved onto the map. A ring has one part in each
+ * turn, which runs along the edge wherever the ring is beyond it.
+ */
+function cutAtEdges(line: Polyline, meridian: number, isRing: boolean): Polyline[] {
+  const turns = new Set(line.map(([lon]) => Math.round((lon - meridian) / 360)));
+  return [...turns].flatMap((turn) => {
+    const [west, east] = [-1, 1].map((side) => meridian + 360 * turn + side * HALF_TURN_DEGREES);
+    const clampLon = (lon: number): number => Math.max(west, Math.min(east, lon));
+    const parts: Polyline[] = [[]];
+    for (const [at, [lon, lat]] of line.entries()) {
+      const [lastLon, lastLat] = line[at - 1] ?? line[at];
+      const [isInside, wasInside] = [clampLon(lon) === lon, clampLon(lastLon) === lastLon];
+      const part = parts[parts.length - 1];
+      if (isInside !== wasInside) {
+        const edge = clampLon(isInside ? lastLon : lon);
+        part.push([edge, lastLat + ((lat - lastLat) * (edge - lastLon)) / (lon - lastLon)]);
+      }
+      if (isInside || isRing) part.push([clampLon(lon), lat]);
+      else if (wasInside) parts.push([]);
+    }
+    return parts.filter((part) => part.length > 1);
+  });
+}
+
+const isOnSquare = ([x, y]: readonly number[]): boolean => x >= 0 && x <= 1 && y >= 0 && y <= 1;
+
+/** Projects a line, and returns its unbroken pieces. */
+function projectPieces(line: Polyline, projection: MapProjection): Polyline[] {
+  const pieces: Polyline[] = [[]];
+  for (const [lon, lat] of line) {
+    const point = projection.forward([lon, lat]);
+    const last = pieces[pieces.length - 1].at(-1);
+    const isUsable = point && Math.hypot(point[0] - 0.5, point[1] - 0.5) < MAX_DISTANCE;
+    const isJump = point && last && Math.hypot(point[0] - last[0], point[1] - last[1]) > MAX_STEP_FRACTION;
+    if (!isUsable || isJump) pieces.push([]);
+    if (isUsable) pieces[pieces.length - 1].push([...point]);
+  }
+  return pieces;
+}
+
+/** Projects lines whose longitudes run on past ±180 where they cross the antimeridian. */
+export function projectLines(lines: readonly Polyline[], projection: MapProjection): FlatShape[] {
+  return lines
+    .flatMap((line) => cutAtEdges(densify(line), projection.meridian, false))
+    .flatMap((line) => projectPieces(line, projection))
+    .filter((piece) => piece.length > 1 && piece.some(isOnSquare))
+    .map((piece) => createFlatShape([piece]));
+}
+
+/** Projects rings to be filled by the even-odd rule. Returns undefined if the projection breaks one that it shows. */
+export function projectRings(rings: readonly Polyline[], projection: MapProjection): FlatShape[] | undefined {
+  const shapes: FlatShape[] = [];
+  for (const ring of rings.flatMap((one) => cutAtEdges(densify(one), projection.meridian, true))) {
+    const pieces = projectPieces(ring, projection);
+    if (!pieces.some((piece) => piece.some(isOnSquare))) continue;
+    if (pieces.length > 1) return undefined;
+    shapes.push(createFlatShape(pieces));
+  }
+  return shapes;
+}
+
+/** Projects an atlas. The land is left out in a projection that cannot fill all of it. */
+export function projectOutlines({ land, coasts, borders }: Atlas, projection: MapProjection): Outlines<FlatShape[]> {
+  const [west, east] = [-1, 1].map((side) => projection.meridian + side * HALF_TURN_DEGREES);
+  const corners = [west, east, east, west, west].map((lon, at) => [lon, at === 2 || at === 3 ? -90 : 90]);
+  const [coastShapes, borderShapes] = [coasts, borders].map((lines) =>
+    projectLines(
+      lines.map((line) => unwrapLine(line)),
+      projection,
+    ),
+  );
+  return {
+    land: projectRings(land.flatMap(unwrapPolygon), projection) ?? [],
+    coasts: coastShapes,
+    borders: borderShapes,
+    sea: projection.isGlobal ? projectRings([corners], projection) : undefined,
+  };
+}
