@@ -95,6 +95,10 @@ export const DEFAULT_VARIABLE_NAME = "data";
 export interface Raster {
   readonly name: string;
   readonly longName?: string;
+  /** CF's `standard_name`. */
+  readonly standardName?: string;
+  /** Whether the attributes say that the values are differences or spreads, whose units convert with no offset. */
+  readonly isDifference?: boolean;
   readonly units?: string;
   readonly dims: readonly Dimension[];
   /** The resolutions, from the finest to the coarsest. */

@@ -21,6 +21,7 @@ import { captureOutcome, type Outcome } from "./rpc/outcome.js";
 import { describeDrawable } from "./tiles/describe-drawable.js";
 import type { Drawable } from "./tiles/drawable.js";
 import { projectLinesToNative } from "./tiles/native-lines.js";
+import type { Smoothing } from "./tiles/smoothing.js";
 import type { Tile } from "./tiles/tile.js";
 import { sharesNativeCoordinates } from "./tiles/tile-plan.js";
 import { readTileValues, type TileValues } from "./tiles/tile-values.js";
@@ -42,6 +43,8 @@ export interface TileContent {
   readonly base: string;
   /** If this is given, one more plane holds the hillshade of the first, whose heights are multiplied by it. */
   readonly exaggeration?: number;
+  /** If this is given, values are interpolated between cells. */
+  readonly smoothing?: Smoothing;
 }
 
 /** A point of the map, in WGS 84 degrees or as fractions from 0 to 1 of the native surface's square. */
@@ -127,7 +130,8 @@ export class ReaderService {
   async readTile(callId: number, tile: Tile, content: TileContent): Promise<Outcome<TileValues>> {
     const outcome = await this.#run(callId, async (signal) => {
       const base = this.#find(content.base).drawable;
-      const planes = content.planes.map(({ id, index }) => ({ base, tile, drawable: this.#find(id).drawable, index }));
+      const shared = { base, tile, smoothing: content.smoothing };
+      const planes = content.planes.map(({ id, index }) => ({ ...shared, drawable: this.#find(id).drawable, index }));
       return readTileValues(this.#cache, planes, content.exaggeration, signal);
     });
     return "value" in outcome && outcome.value.values ? transfer(outcome, [outcome.value.values.buffer]) : outcome;
@@ -163,6 +167,7 @@ export class ReaderService {
         signal,
         sourceOptions: { cache: this.#cache, queue: this.#queue, decode: this.#decode },
         report: async (report) => void (await onReport?.(report)),
+        getDrawable: (id) => this.#find(id).drawable,
         getRaster: async (options) => {
           const { source, drawable } = this.#find(variableId ?? "");
           return drawable.spec ? source.derive(drawable.spec, { ...options, signal }) : drawable.raster;

@@ -4,6 +4,7 @@ import type { ValueRange } from "./stretch.js";
 export interface Coloring {
   /**
    * - `scale` stretches one plane over a colour map.
+   *   With `breaks`, it gives each class of values one colour instead.
    * - `rgb` stretches three planes over red, green and blue.
    * - `palette` has an entry for each whole value from `firstValue` on. Values beyond its ends take the colours of the
    *   ends.
@@ -14,7 +15,16 @@ export interface Coloring {
   readonly ranges: readonly ValueRange[];
   /** Whether the stretch is logarithmic. */
   readonly isLog: boolean;
-  /** The RGBA bytes of the colour map's steps, or of the entries of the palette or the cycle. */
+  /** The exponent of the stretch. The default is 1. */
+  readonly gamma?: number;
+  /** Whether 0 is at the middle of the colour map, with a stretch of its own on each side. */
+  readonly isHinged?: boolean;
+  /** The rising edges of the classes of a stepped scale. Values beyond the outer two belong to the classes at the ends. */
+  readonly breaks?: readonly number[];
+  /**
+   * The RGBA bytes of the entries of the colour map, the palette or the cycle. For a stepped scale, it has the colour of
+   * each class, and then the breaks as 32-bit floats.
+   */
   readonly table: Uint8Array;
   /** The value of a palette's first entry. */
   readonly firstValue: number;
@@ -54,6 +64,7 @@ const uniformBlock = `layout(std140) uniform rasterUniforms {
   vec2 radius;
   vec2 swipe;
   float opacity;
+  float gamma;
 } raster;
 `;
 
@@ -86,6 +97,7 @@ export const rasterModule = {
     /** The fractions of the screen's width between which to draw. */
     swipe: "vec2<f32>",
     opacity: "f32",
+    gamma: "f32",
   },
 } as const;
 
@@ -96,7 +108,7 @@ type ColoringUniforms = Omit<RasterUniforms, "corners" | "bounds" | "size" | "ra
 
 /** Returns the uniforms that depend only on the colouring. */
 export function toColoringUniforms(coloring: Coloring): ColoringUniforms {
-  const { mode, ranges, isLog, table, firstValue, opacity, opaqueValue, missingChannel } = coloring;
+  const { mode, ranges, isLog, table, firstValue, opacity, opaqueValue, missingChannel, gamma = 1, breaks } = coloring;
   // A channel that is not used gets a range that is valid on a log scale too.
   const channelRanges = [0, 1, 2].map((channel) => ranges[channel] ?? [1, 2]);
   const scaledRanges = channelRanges.map((range) => range.map(isLog ? Math.log2 : Number));
@@ -105,8 +117,9 @@ export function toColoringUniforms(coloring: Coloring): ColoringUniforms {
     span: scaledRanges.map(([min, max]) => max - min),
     missing: channelRanges.map(([min]) => missingChannel ?? min),
     opaque: opaqueValue ?? 0,
-    lastEntry: table.length / 4 - 1,
+    lastEntry: table.length / 4 - 1 - (breaks?.length ?? 0),
     opacity,
+    gamma,
   };
 }
 
@@ -127,10 +140,12 @@ export function toShaderDefines(
   { coloring, swipeRange = [0, 1] }: { coloring: Coloring; swipeRange?: readonly number[] },
   isGlobe: boolean,
 ): Record<string, boolean> {
-  const { mode, isLog, opaqueValue, isPremultiplied = false, isShaded } = coloring;
+  const { mode, isLog, opaqueValue, isPremultiplied = false, isShaded, gamma = 1, isHinged = false, breaks } = coloring;
   return {
-    [`IS_${mode.toUpperCase()}`]: true,
+    [breaks ? "IS_STEPPED" : `IS_${mode.toUpperCase()}`]: true,
     IS_LOG: isLog,
+    IS_HINGED: isHinged,
+    HAS_GAMMA: gamma !== 1,
     HAS_ALPHA: opaqueValue !== undefined,
     IS_PREMULTIPLIED: isPremultiplied,
     IS_SHADED: isShaded,
@@ -183,7 +198,8 @@ void main() {
  * 1. It discards what is on the far side of the globe, outside the swipe, or without data. `isMissing` tests the bits
  *    of a NaN, because some drivers optimise `isnan()` away.
  * 2. It colours the value by the mode. On a log scale, zero and less take the colour of the low end. A value that has
- *    been multiplied by alpha is divided by it first.
+ *    been multiplied by alpha is divided by it first. The class of a stepped scale is found by bisection, and a value
+ *    on a break belongs to the class above it.
  * 3. It takes alpha from the plane after the colours, if there is one.
  * 4. It multiplies in the hillshade of the last plane. The light on level ground is sin 45°, which leaves the colour as
  *    it is, so that the legend still holds there. Full shadow keeps a quarter of the brightness.
@@ -217,6 +233,12 @@ vec4 readTable(int index) {
 #define SCALED(value) value
 #endif
 
+#ifdef HAS_GAMMA
+#define BENT(fraction) pow(clamp(fraction, 0.0, 1.0), vec3(raster.gamma))
+#else
+#define BENT(fraction) clamp(fraction, 0.0, 1.0)
+#endif
+
 #ifdef IS_PREMULTIPLIED
 #define STRAIGHT(value) (value * raster.opaque / max(readPlane(colorPlanes), 1.0))
 #else
@@ -236,14 +258,29 @@ void main() {
   vec3 values = vec3(readPlane(0.0), readPlane(1.0), readPlane(2.0));
   bvec3 absent = bvec3(isMissing(values.x), isMissing(values.y), isMissing(values.z));
   if (all(absent)) discard;
-  vec4 rgba = vec4(clamp((SCALED(mix(STRAIGHT(values), raster.missing, absent)) - raster.low) / raster.span, 0.0, 1.0), 1.0);
+  vec4 rgba = vec4(BENT((SCALED(mix(STRAIGHT(values), raster.missing, absent)) - raster.low) / raster.span), 1.0);
 #else
   const float colorPlanes = 1.0;
   float value = readPlane(0.0);
   if (isMissing(value)) discard;
 #endif
 #ifdef IS_SCALE
-  vec4 rgba = readTable(int(clamp((SCALED(STRAIGHT(value)) - raster.low.x) / raster.span.x, 0.0, 1.0) * raster.lastEntry + 0.5));
+#ifdef IS_HINGED
+  float position = 0.5 + 0.5 * sign(value) * BENT(value / (raster.low + step(0.0, value) * raster.span)).x;
+#else
+  float position = BENT((SCALED(STRAIGHT(value)) - raster.low) / raster.span).x;
+#endif
+  vec4 rgba = readTable(int(position * raster.lastEntry + 0.5));
+#endif
+#ifdef IS_STEPPED
+  int last = int(raster.lastEntry);
+  int entry = 0;
+  for (int stride = 256; stride > 0; stride /= 2) {
+    int next = min(entry + stride, last);
+    uvec4 bytes = uvec4(readTable(last + 1 + next) * 255.0 + 0.5);
+    if (STRAIGHT(value) >= uintBitsToFloat(bytes.r | bytes.g << 8 | bytes.b << 16 | bytes.a << 24)) entry = next;
+  }
+  vec4 rgba = readTable(entry);
 #endif
 #ifdef IS_PALETTE
   vec4 rgba = readTable(int(clamp(value - raster.low.x, 0.0, raster.lastEntry)));

@@ -60,13 +60,10 @@ export function sampleVisibleValues(
   return Float32Array.from(thinned.length < MIN_SAMPLES ? collect(1) : thinned).sort();
 }
 
-/**
- * Rounds a range outward to about three digits of its width, which keeps legends and links short. An empty one is
- * widened.
- */
-function roundOutward(min: number, max: number): ValueRange {
+/** Rounds a range outward to some digits of its width, which keeps legends and links short. An empty one is widened. */
+export function roundOutward(min: number, max: number, digits = 3): ValueRange {
   if (min === max) return min === 0 ? [0, 1] : roundOutward(min - Math.abs(min) / 10, max + Math.abs(max) / 10);
-  const unit = 10 ** (Math.floor(Math.log10(max - min)) - 2);
+  const unit = 10 ** (Math.floor(Math.log10(max - min)) + 1 - digits);
   // `toPrecision` removes the binary noise of the product, and adding 0 turns -0 into 0.
   const fromUnits = (count: number): number => Number((count * unit).toPrecision(12)) + 0;
   // The tolerance keeps a float32 that is just off a round number from moving a whole unit.

@@ -2,7 +2,8 @@ import { findClassNames } from "../../model/classes.js";
 import { findAxisByRole, isSpatial } from "../../model/dimension.js";
 import type { Commit } from "../../model/history.js";
 import { DEFAULT_VARIABLE_NAME } from "../../model/raster.js";
-import { COLOR_MAP_STEPS, getCssColor } from "../../render/raster/color-maps.js";
+import { findEntryAt, getCssColor, type RampStop } from "../../render/color/color-maps.js";
+import { findValueAlongBar, toMapPosition } from "../../render/color/color-scale.js";
 import type { VariableInfo } from "../../worker/tiles/variable-info.js";
 import { formatBand, formatLabel, formatNumber, getUrlFileName } from "../ui/format.js";
 import type { MapLayer } from "./map-layer.js";
@@ -11,7 +12,7 @@ import { findTableEntry } from "./style.js";
 
 // The contents of a legend, which the panels and a saved picture share.
 
-const GRADIENT_STOPS = 18;
+const GRADIENT_STEPS = 64;
 const MAX_LEGEND_CLASSES = 32;
 
 /** Returns a variable's long name, else its name, else the name of its file. */
@@ -52,11 +53,34 @@ export function formatChannelNames({ info, bands, channels }: Scene): string[] {
   return channels.map(({ name }, at) => (bands.length > 0 && axis >= 0 ? formatBand(info, axis, bands[at]) : name));
 }
 
-/** Returns evenly spaced CSS colours from a scene's colour map, as the stops of a gradient. */
-export function sampleRampColors({ coloring }: Scene): string[] {
-  return Array.from({ length: GRADIENT_STOPS }, (_, stop) =>
-    getCssColor(coloring.table, Math.round((stop * (COLOR_MAP_STEPS - 1)) / (GRADIENT_STOPS - 1))),
-  );
+/**
+ * Returns the colours of a legend's bar, from the first end of the scene's range to the second. Values run evenly along
+ * the bar, or their logarithms do. The classes of a stepped scale are all equally wide.
+ */
+export function listRampStops({ coloring, ranges }: Scene): RampStop[] {
+  const { table, breaks, isLog, isHinged } = coloring;
+  const range = ranges?.[0] ?? [1, 2];
+  if (breaks) {
+    const count = breaks.length - 1;
+    return Array.from({ length: 2 * count }, (_, at) => ({
+      position: Math.ceil(at / 2) / count,
+      color: getCssColor(table, range[0] < range[1] ? at >> 1 : count - 1 - (at >> 1)),
+    }));
+  }
+  const positions = Array.from({ length: GRADIENT_STEPS + 1 }, (_, at) => at / GRADIENT_STEPS);
+  const seaLevel = range[0] / (range[0] - range[1]);
+  if (isHinged) positions.push(seaLevel * (1 - 1e-3), seaLevel * (1 + 1e-9));
+  return positions
+    .sort((a, b) => a - b)
+    .map((position) => {
+      const value = findValueAlongBar(isLog, range, position);
+      return { position, color: getCssColor(table, findEntryAt(table, toMapPosition(coloring, range, value))) };
+    });
+}
+
+/** Returns the colours of a legend's bar, without their positions. */
+export function sampleRampColors(scene: Scene): string[] {
+  return listRampStops(scene).map(({ color }) => color);
 }
 
 const distinctValues = new WeakMap<Float32Array, number[]>();

@@ -6,7 +6,9 @@ import type { ReaderClient } from "../../worker/rpc/reader-client.js";
 import type { VariableInfo } from "../../worker/tiles/variable-info.js";
 import { isSliceKey } from "../state/key-lookup.js";
 import { chooseVersion, pickVersionKeys } from "../state/version-keys.js";
-import { clearKeys, readKey, type ViewState } from "../state/view-state.js";
+import { clearKeys, printKeys, readKey, type ViewState } from "../state/view-state.js";
+import { isAutomaticColorMap } from "../style/quantities.js";
+import { StyleLoader } from "../style/style-loader.js";
 import { findMovedDate, pinBandNames } from "./catalog-keys.js";
 import { findUnsharedSliceKeys, pinSceneKeys, resolveScene, type Scene } from "./scene.js";
 import { type LayerDisplay, listDisplayNotices, SliceBuffer, type VisibleTiles } from "./slice-buffer.js";
@@ -47,12 +49,15 @@ export class MapLayer {
   /** What is on the map, which is the previous scene until the requested one has fully arrived. */
   display: LayerDisplay | undefined;
   error: RasterLensError | undefined;
-  /** Starts the messages about this layer. It is empty for the base layer. */
-  readonly label: string;
+  /** Starts the messages about this layer. It is empty while the map has no other. */
+  label: string;
   readonly loader: VariableLoader;
   readonly buffer: SliceBuffer;
   readonly budget: ViewBudget;
   readonly change: MapLayerHost["change"];
+  /** Has the layer and its controls shown again. */
+  readonly refresh: MapLayerHost["onChange"];
+  readonly #styleLoader: StyleLoader;
   /** The variable that the user has just left. Its slice is kept as far as the new one shares its dimensions. */
   #previousVariable: VariableInfo | undefined;
   /** The address of the last catalog for which the Catalog panel could open by itself. It does so once for each. */
@@ -63,7 +68,9 @@ export class MapLayer {
     this.loader = new VariableLoader(reader, onChange);
     this.buffer = new SliceBuffer(reader, onChange);
     this.budget = new ViewBudget(reader, onChange);
+    this.#styleLoader = new StyleLoader(onChange);
     this.change = change;
+    this.refresh = onChange;
   }
 
   /** The scene for panels to describe. While another variable opens, that is still the one on the map. */
@@ -81,7 +88,8 @@ export class MapLayer {
       loader.notices,
       loader.info?.notices,
       requestedScene?.notices,
-      display && listDisplayNotices(display),
+      // The map of a search with no results is empty everywhere, and the catalog's panel says why.
+      display && loader.listing?.results.length !== 0 ? listDisplayNotices(display) : undefined,
     ].flatMap((list) => list ?? []);
   }
 
@@ -126,12 +134,7 @@ export class MapLayer {
       return false;
     }
     [this.requestedScene, this.error] = [undefined, loader.error];
-    try {
-      this.requestedScene =
-        loader.info && resolveScene(dropConsumedKeys(view, loader.info), loader.info, loader.channels);
-    } catch (error) {
-      this.error = asRasterLensError(error);
-    }
+    this.#resolveRequestedScene();
     if (this.error) this.buffer.clear();
     return true;
   }
@@ -146,6 +149,15 @@ export class MapLayer {
         ? [requestedScene, ...prefetchSteps.flatMap((steps) => this.#resolveNeighbour(steps) ?? [])]
         : [];
     this.display = this.buffer.update(scenes, visible, excessBytes === undefined);
+    // The default colours depend on the values, so the scene is resolved again when more of them have been read.
+    if (scenes.length > 0 && String(this.buffer.getStretch(scenes[0])?.[0]) !== String(scenes[0].quantity.stretch)) {
+      this.#resolveRequestedScene();
+      this.display = this.buffer.update(
+        scenes.with(0, this.requestedScene ?? scenes[0]),
+        visible,
+        excessBytes === undefined,
+      );
+    }
     this.error ??= excessBytes
       ? new OverBudgetError(excessBytes, requestedScene?.info.derivation !== undefined)
       : this.display.error;
@@ -173,18 +185,35 @@ export class MapLayer {
   changeData(changes: ViewState): void {
     this.#previousVariable = this.loader.info ?? this.#previousVariable;
     const sliceKeys = this.#previousVariable ? [] : Object.keys(this.view).filter(isSliceKey);
-    this.change({ ...clearKeys(["range", "bands", "tlabel", ...sliceKeys]), ...changes });
+    // A colour map that the viewer chose for one quantity may not suit the next.
+    const styleKeys = ["range", "steps", "units", ...(isAutomaticColorMap(this.view.cmap) ? ["cmap"] : [])];
+    const givenKeys = styleKeys.filter((key) => key in this.view);
+    this.change({ ...clearKeys(["bands", "tlabel", ...givenKeys, ...sliceKeys]), ...changes });
+  }
+
+  /**
+   * Sets the range. The colour map and the unit are set with it, because a view that has a range takes no defaults from
+   * the data.
+   */
+  setRanges(ranges: readonly ValueRange[], isContinuation?: boolean): void {
+    const { colorMap, unit } = this.scene ?? {};
+    const choices = { ...(colorMap && { cmap: colorMap }), ...(unit?.name && { units: unit.name }) };
+    this.change({ ...choices, ...printKeys({ range: ranges }) }, isContinuation);
   }
 
   /** Returns the keys that were left to a default, or undefined while the scene is unknown. */
   pinKeys(): ViewState | undefined {
     const { requestedScene, loader } = this;
-    if (!requestedScene) return undefined;
+    if (!requestedScene || requestedScene.isLoading) return undefined;
+    const held = this.buffer.getHeldStretch(requestedScene);
     const stored = requestedScene.info.derivation ? (this.view.var ?? loader.names[0]) : requestedScene.info.name;
     const name = loader.names.length === 1 && stored === DEFAULT_VARIABLE_NAME ? undefined : stored;
     return {
       var: name,
-      ...pinSceneKeys(requestedScene, requestedScene.ranges ?? this.buffer.getHeldStretch(requestedScene)),
+      ...pinSceneKeys(
+        requestedScene,
+        held || requestedScene.isRangeGiven ? (requestedScene.ranges ?? held) : undefined,
+      ),
       ...(loader.listing && pinBandNames(requestedScene)),
       ...(loader.commit && chooseVersion({ snapshot: loader.commit.id })),
     };
@@ -195,12 +224,29 @@ export class MapLayer {
     this.loader.close();
   }
 
+  #resolveRequestedScene(): void {
+    const { info } = this.loader;
+    try {
+      this.requestedScene = info && this.#resolveScene(dropConsumedKeys(this.view, info), info);
+    } catch (error) {
+      this.error = asRasterLensError(error);
+    }
+  }
+
+  /** Resolves a scene, and then again with the stretch that its values have given, if they have. */
+  #resolveScene(view: ViewState, info: VariableInfo): Scene {
+    const [loader, { channels }] = [this.#styleLoader, this.loader];
+    const scene = resolveScene(view, info, { loader }, channels);
+    const stretch = this.buffer.getStretch(scene)?.[0];
+    return stretch ? resolveScene(view, info, { loader, stretch }, channels) : scene;
+  }
+
   #resolveNeighbour(steps: number): Scene | undefined {
-    const { info, channels } = this.loader;
+    const { info } = this.loader;
     const tidx = this.stepTidx(steps, readKey(this.view, "loop"));
     try {
       return info && tidx !== undefined
-        ? resolveScene({ ...dropConsumedKeys(this.view, info), tidx: String(tidx) }, info, channels)
+        ? this.#resolveScene({ ...dropConsumedKeys(this.view, info), tidx: String(tidx) }, info)
         : undefined;
     } catch {
       // The error is reported if the user goes to that slice.

@@ -9,7 +9,7 @@ import { isSliceKey } from "../state/key-lookup.js";
 import { KEYS } from "../state/keys.js";
 import type { ViewState } from "../state/view-state.js";
 import { chooseCompositeBands, formatBands, parseBands, prefersComposite } from "./bands.js";
-import { hasRanges, type LayerStyle, resolveStyle } from "./style.js";
+import { hasRanges, type LayerStyle, resolveStyle, type StyleSources } from "./style.js";
 
 /** A view applied to a variable: which values to read, and how to colour them. */
 export interface Scene extends LayerStyle {
@@ -80,7 +80,12 @@ function findMatchingPlane(other: VariableInfo, info: VariableInfo, index: reado
  * Applies a view to a variable, and throws if the view names a slice that the variable lacks. `variables` are the three
  * that the `bands` key names, if it names variables.
  */
-export function resolveScene(view: ViewState, info: VariableInfo, variables?: readonly VariableInfo[]): Scene {
+export function resolveScene(
+  view: ViewState,
+  info: VariableInfo,
+  sources: StyleSources,
+  variables?: readonly VariableInfo[],
+): Scene {
   const { id, dims, colors } = info;
   const selected = new Map(Object.entries(parseSliceKeys(view, dims)));
   const index = dims.map((dim) => (isSpatial(dim) ? 0 : (selected.get(dim.name) ?? 0)));
@@ -92,13 +97,13 @@ export function resolveScene(view: ViewState, info: VariableInfo, variables?: re
   const planes =
     variables?.map((other) => findMatchingPlane(other, info, index)) ??
     [...bands, ...alpha].map((band) => ({ id, index: bandAxis < 0 ? index : index.with(bandAxis, band) }));
-  const style = resolveStyle(view, info, bands, alpha.length > 0, notices);
+  const style = resolveStyle(view, info, bands, alpha.length > 0, sources, notices);
   return { info, index, bands, channels: variables ?? bands.map(() => info), planes, ...style, notices };
 }
 
 /** Returns the keys that describe a scene in full, so that a link to it leaves nothing to a default. */
 export function pinSceneKeys(
-  { info, index, bands, colorMap, coloring }: Scene,
+  { info, index, bands, colorMap, coloring, unit }: Scene,
   ranges: readonly ValueRange[] | undefined,
 ): ViewState {
   const { dims } = info;
@@ -109,6 +114,7 @@ export function pinSceneKeys(
     else if (dim.size > 1 && !isSpatial(dim)) keys[`sel.${dim.name}`] = String(index[axis]);
   }
   if (coloring.mode !== "rgb") keys.cmap = colorMap;
+  if (unit.name) keys.units = unit.name;
   if (hasRanges(coloring) && ranges) keys.range = KEYS.range.print(ranges);
   return keys;
 }

@@ -43,8 +43,8 @@ export interface LayerDisplay {
 }
 
 /** Returns what the worker needs to know in order to read a scene's tiles. */
-export function toTileContent({ planes, exaggeration }: Scene, base: string): TileContent {
-  return { planes, exaggeration, base };
+export function toTileContent({ planes, exaggeration, smoothing }: Scene, base: string): TileContent {
+  return { planes, exaggeration, smoothing, base };
 }
 
 /** Returns the visible tiles that overlap a scene's data. */
@@ -75,12 +75,14 @@ export class SliceBuffer {
   readonly #likelyFills = new Map<string, number | undefined>();
   /** The scenes that have been requested, by the key of their tile source, oldest first. */
   readonly #requestedScenes = new Map<string, Scene>();
+  /** The stretch that the tiles read so far give a scene whose own is not held yet. */
+  #provisional: { key: string; ranges: readonly ValueRange[] | undefined } | undefined;
   #shown: { scene: Scene; slice: TileSource } | undefined;
   #inView: { tiles: readonly LoadedTile[]; rectangle: Rectangle | undefined; samples: Float32Array[] } | undefined;
 
   constructor(reader: ReaderClient, onChange: () => void) {
     this.#reader = reader;
-    this.#tiles = new TileSet(onChange);
+    this.#tiles = new TileSet(onChange, reader);
   }
 
   /** Takes the old scene off the map, for when nothing is coming to replace it. */
@@ -109,9 +111,16 @@ export class SliceBuffer {
     const [labelReads = []] = isPaused ? [] : scenes.map(requestSceneLabels);
     const labelFailure = labelReads.find((read) => read.state === "failed");
     const error = tileError ?? (labelFailure && asRasterLensError(labelFailure.error));
-    const isComplete = requested !== undefined && loaded.length === total && labelReads.length === 0;
+    const isRead = requested !== undefined && loaded.length === total && labelReads.length === 0;
+    const isComplete = isRead && !requested.isLoading;
+    // The old colours stay while new ones load.
+    const isAwaitingColors = requested?.isLoading && this.#shown?.scene.ranges && !error;
     // The swap also happens after a failure, because the old slice under the new date would be a wrong value.
-    if (requested && (isComplete || error || !this.#shown || this.#shown.slice.key === slices[0].key)) {
+    if (
+      requested &&
+      !isAwaitingColors &&
+      (isRead || error || !this.#shown || this.#shown.slice.key === slices[0].key)
+    ) {
       this.#shown = { scene: requested, slice: slices[0] };
     }
     const isEmpty = isComplete && !loaded.some(({ hasData }) => hasData);
@@ -123,17 +132,32 @@ export class SliceBuffer {
       .listQuads(slice)
       .filter(({ source }) => source.tile.surface === visible.tiles[0]?.surface);
     this.#noteInView([...new Set(quads.map(({ source }) => source))], visible.rectangle);
-    const fixedRanges = hasRanges(scene.coloring) ? (scene.ranges ?? this.getHeldStretch(scene)) : [];
-    const ranges =
-      fixedRanges ??
-      this.computeViewStretch()?.map((range, at) => this.#stretches.get(toStretchKey(scene, at)) ?? range);
-    if (!fixedRanges && ranges && isComplete) this.holdStretch(scene, ranges);
-    const planes = scene.channels.map((_, at) => toStretchKey(scene, at)).join();
+    const planes = toChannelsKey(scene);
+    const isWhole = isRead && scene === requested;
+    // A scene with a range of its own is sampled too, but only once, since its values also tell what it measures.
+    if (hasRanges(scene.coloring) && !this.getHeldStretch(scene) && (isWhole || !scene.isRangeGiven)) {
+      const stretch = this.computeViewStretch()?.map(
+        (range, at) => this.#stretches.get(toStretchKey(scene, at)) ?? range,
+      );
+      this.#provisional = { key: planes, ranges: stretch };
+      if (stretch && isWhole) this.holdStretch(scene, stretch);
+    }
+    const ranges = hasRanges(scene.coloring) ? (scene.ranges ?? this.getStretch(scene)) : [];
     // Sampling takes time, so it is not repeated as the map moves.
     if (isComplete && !isEmpty && !this.#likelyFills.has(planes))
       this.#likelyFills.set(planes, this.#findLikelyFill(scene));
     const likelyFill = this.#likelyFills.get(planes);
-    return { ...progress, likelyFill, drawing: { quads, coloring: { ...scene.coloring, ranges: ranges ?? [] } } };
+    return {
+      ...progress,
+      likelyFill,
+      drawing: { quads: scene.isLoading ? [] : quads, coloring: { ...scene.coloring, ranges: ranges ?? [] } },
+    };
+  }
+
+  /** Returns the robust range of each channel's values: the held one, or else that of the tiles read so far. */
+  getStretch(scene: Scene): readonly ValueRange[] | undefined {
+    const isShown = this.#provisional?.key === toChannelsKey(scene);
+    return this.getHeldStretch(scene) ?? (isShown ? this.#provisional?.ranges : undefined);
   }
 
   /** Returns a scene's automatic stretch, once a complete view of its variable and bands has fixed it. */
@@ -174,7 +198,7 @@ export class SliceBuffer {
   listBufferedIndices(scene: Scene): number[] {
     const axis = findTidxAxis(scene.info.dims);
     const toSeriesKey = (one: Scene): string =>
-      `${one.exaggeration} ${one.channels.map((_, at) => toPlaneKey(one, at, true))}`;
+      `${one.exaggeration} ${!one.smoothing} ${one.channels.map((_, at) => toPlaneKey(one, at, true))}`;
     const series = toSeriesKey(scene);
     return [...this.#requestedScenes]
       .filter(([key, other]) => toSeriesKey(other) === series && this.#tiles.isComplete(key))
@@ -215,6 +239,10 @@ export function listDisplayNotices({ scene, drawing, isEmpty, likelyFill }: Laye
 function toPlaneKey({ channels, planes }: Scene, at: number, isAcrossTidx: boolean): string {
   const { id, dims } = channels[at];
   return `${id} ${planes[at].index.filter((_, axis) => !isAcrossTidx || axis !== findTidxAxis(dims))}`;
+}
+
+function toChannelsKey(scene: Scene): string {
+  return scene.channels.map((_, at) => toStretchKey(scene, at)).join();
 }
 
 /** Gives each band and each vertical level its own stretch, since their values may not overlap at all. */

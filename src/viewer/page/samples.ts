@@ -14,16 +14,11 @@ export interface SampleDataset {
 const SAMPLE_ROWS: [title: string, kind: string, file: string, style?: ViewState][] = [
   ["Landsat 7 over Olinda, Brazil", "COG · 6 bands · UTM", "landsat-olinda.tif"],
   ["Global relief", "COG · overviews", "global-relief.tif"],
-  ["Monthly winds, 1982 to 1992", "Zarr · 132 months", "monthly-winds.zarr", { cmap: "rdbu_r", range: "-10,10" }],
-  ["Relief of Europe", "Zarr · EPSG:3035", "europe-relief.zarr", { cmap: "cividis", shade: "12" }],
-  ["Ocean temperature", "Multidimensional COG", "ocean-temperature.tif", { cmap: "magma" }],
-  ["Ocean salinity", "NetCDF · 3 depths", "ocean-salinity.nc", { range: "32,38" }],
-  [
-    "Jet streams, from NOAA's GFS",
-    "GRIB2 · 7 levels",
-    "gfs-forecast.grib2",
-    { var: "u", tidx: "5", cmap: "rdbu_r", range: "-70,70" },
-  ],
+  ["Monthly winds, 1982 to 1992", "Zarr · 132 months", "monthly-winds.zarr"],
+  ["Relief of Europe", "Zarr · EPSG:3035", "europe-relief.zarr", { shade: "12" }],
+  ["Ocean temperature", "Multidimensional COG", "ocean-temperature.tif"],
+  ["Ocean salinity", "NetCDF · 3 depths", "ocean-salinity.nc"],
+  ["Jet streams, from NOAA's GFS", "GRIB2 · 7 levels", "gfs-forecast.grib2", { var: "u", tidx: "5" }],
 ];
 
 /** The samples, in the order shown. Their credits are in public/samples/README.md. */

@@ -10,7 +10,7 @@ import type { VariableInfo } from "./variable-info.js";
 /** Reads the labels, classes and date of a variable, and returns all that the main thread needs to know about it. */
 export async function describeDrawable(drawable: Drawable, signal: AbortSignal): Promise<VariableInfo> {
   const { id, raster, levels, spec } = drawable;
-  const { name, longName, units, dims, colors } = raster;
+  const { name, longName, standardName, isDifference, units, dims, colors } = raster;
   const notices = [...raster.notices];
   const readLabels = async (dim: Dimension, axis: number): Promise<PartialLabels> => {
     try {
@@ -32,12 +32,15 @@ export async function describeDrawable(drawable: Drawable, signal: AbortSignal):
     id,
     name,
     longName,
+    standardName,
+    isDifference,
     derivation: spec && `${spec.reduce ?? ""} ${spec.expr ?? ""}`,
     units,
     dataType: levels[0].values.dataType,
     dims,
     labels,
     labelUnits: dims.map((_, axis) => raster.labelUnits(axis)),
+    calendars: dims.map((_, axis) => raster.calendar?.(axis)),
     date,
     colors,
     classes,

@@ -5,6 +5,7 @@ import { createApproximateLookup } from "../../warp/approximate-lookup.js";
 import { gatherSlice } from "../../warp/gather.js";
 import { estimatePlanBytes, type GatherPlan, planGather } from "../../warp/gather-plan.js";
 import type { PixelToPlane, WarpLookup } from "../../warp/lookup.js";
+import { type Smoothing, smoothTile } from "./smoothing.js";
 import { createPixelToPlane, createTileLookup, getTilePlanKey, pixelToLonLat, type VariableTile } from "./tile-plan.js";
 
 /** The size and the bearing of cells change slowly, so they are computed once for each square of this many pixels. */
@@ -23,6 +24,8 @@ interface HillshadePlan {
   readonly level: number;
   /** For each of `NEIGHBOURS`, the plan that reads that neighbour of every pixel's cell. */
   readonly neighbours: readonly GatherPlan[];
+  /** How many cells away those neighbours are. */
+  readonly distance: number;
   /** For each patch, the four numbers of `computeCellsPerMetre`, counted in steps from a cell to its neighbour. */
   readonly stepsPerMetre: Float32Array;
 }
@@ -105,7 +108,7 @@ function planHillshade(target: VariableTile): HillshadePlan | undefined {
       grid.mesh ? createShiftedMeshLookup(grid, toPlane, size, shift) : shiftLookup(lookup, shift, arraySize),
     );
   });
-  return { level, neighbours, stepsPerMetre };
+  return { level, neighbours, distance, stepsPerMetre };
 }
 
 /** Returns the central difference. At the edge of the data, it is the difference on the side that has a value. */
@@ -121,7 +124,7 @@ function computeSlope(before: number, here: number, after: number): number {
  */
 export async function computeHillshade(
   cache: Cache,
-  target: VariableTile,
+  target: VariableTile & { readonly smoothing?: Smoothing },
   index: readonly number[],
   heights: Float32Array,
   exaggeration: number,
@@ -135,9 +138,11 @@ export async function computeHillshade(
   if (!plan) return light;
   const source = target.drawable.levels[plan.level];
   const [left, right, before, after] = await Promise.all(
-    plan.neighbours.map(async (neighbour) => {
+    plan.neighbours.map(async (neighbour, at) => {
       const values = light.slice();
       await gatherSlice(source, neighbour, index, values, { signal, onBlock: source.markFetched });
+      const [across, down] = NEIGHBOURS[at].map((step) => step * plan.distance);
+      if (target.smoothing) await smoothTile(cache, target, index, values, signal, [across, down]);
       return values;
     }),
   );

@@ -11,6 +11,9 @@ export interface VariableInfo {
   readonly id: string;
   readonly name: string;
   readonly longName: string | undefined;
+  readonly standardName: string | undefined;
+  /** Whether the file says that the values are differences or spreads. */
+  readonly isDifference: boolean | undefined;
   /** The reduction and the expression of a derived variable, as text. */
   readonly derivation: string | undefined;
   readonly units: string | undefined;
@@ -19,6 +22,8 @@ export interface VariableInfo {
   /** The labels of each dimension. Those of x and y are empty. The page reads any that are missing as it needs them. */
   readonly labels: readonly PartialLabels[];
   readonly labelUnits: readonly (string | undefined)[];
+  /** The CF calendar of each dimension's dates, if the file gives one. */
+  readonly calendars: readonly (string | undefined)[];
   /** The date of a variable that has one, but no time dimension. */
   readonly date: Label | undefined;
   readonly colors: ColorInterpretation;

@@ -2,17 +2,26 @@ import { guard } from "lit/directives/guard.js";
 import { live } from "lit/directives/live.js";
 import { styleMap } from "lit/directives/style-map.js";
 import { html, nothing, svg, type TemplateResult } from "lit/html.js";
+import type { RampStop } from "../../../render/color/color-maps.js";
 import type { ValueRange } from "../../../render/raster/stretch.js";
-import { listClassesInView, sampleRampColors } from "../../layers/legend.js";
+import { listClassesInView, listRampStops } from "../../layers/legend.js";
+import { separateFills } from "../../layers/likely-fills.js";
 import type { MapLayer } from "../../layers/map-layer.js";
 import type { Scene } from "../../layers/scene.js";
-import { printKeys } from "../../state/view-state.js";
+import { fromShownValue, keepUnit, toShownValue } from "../../style/display-unit.js";
+import { type LegendTick, listLegendTicks } from "../../style/legend-ticks.js";
 import { createSliderListener } from "../../ui/controls.js";
 
 const BINS = 60;
 const HANDLE_STEPS = 200;
 /** This fraction of the values at each end is left off the histogram, where one outlier would squash the rest. */
 const TAIL_SHARE = 0.001;
+
+/** Returns the style of an element that shows some colours from left to right. */
+export function toGradientStyle(stops: readonly RampStop[]): ReturnType<typeof styleMap> {
+  const colors = stops.map(({ color, position }) => `${color} ${100 * position}%`);
+  return styleMap({ background: `linear-gradient(to right, ${colors})` });
+}
 
 /** Returns the fields for the minimum and maximum of the channel with index `at`, with `between` between them. */
 export function renderRangeInputs(
@@ -22,14 +31,15 @@ export function renderRangeInputs(
   between?: TemplateResult,
 ): TemplateResult {
   const ranges = layer.ranges ?? [];
+  const unit = layer.scene?.unit ?? keepUnit(undefined);
   const renderInput = (end: 0 | 1): TemplateResult => {
-    const text = String(ranges[at]?.[end] ?? "");
+    const text = ranges[at] ? String(toShownValue(unit, ranges[at][end])) : "";
     const onChange = (event: Event): void => {
       const field = event.target as HTMLInputElement;
       const [min, max] = ranges[at];
-      const range: ValueRange = end === 0 ? [field.valueAsNumber, max] : [min, field.valueAsNumber];
-      if (range.every(Number.isFinite) && range[0] !== range[1])
-        layer.change(printKeys({ range: ranges.with(at, range) }));
+      const value = fromShownValue(unit, field.valueAsNumber);
+      const range: ValueRange = end === 0 ? [value, max] : [min, value];
+      if (range.every(Number.isFinite) && range[0] !== range[1]) layer.setRanges(ranges.with(at, range));
       else field.value = text;
     };
     const label = `${prefix}${end === 0 ? "minimum" : "maximum"}`;
@@ -77,33 +87,40 @@ function renderBars(samples: Float32Array, toFraction: (value: number) => number
 }
 
 function renderHistogram(layer: MapLayer, scene: Scene, range: ValueRange): TemplateResult {
-  const samples = layer.buffer.getSamples(0);
-  const [forward, back] = scene.coloring.isLog ? [Math.log, Math.exp] : [Number, Number];
-  const [low, high] = updateHistogramExtent(layer, scene, samples, range).map((end) => forward(end));
+  const sampled = layer.buffer.getSamples(0);
+  const samples = separateFills(sampled, scene.info.scaling).data;
+  const {
+    unit,
+    coloring: { isLog, breaks },
+  } = scene;
+  const [forward, back] = isLog ? [Math.log, Math.exp] : [Number, Number];
+  const extent = updateHistogramExtent(layer, scene, samples, range);
+  const [low, high] = extent.map((end) => forward(end));
   const toFraction = (value: number): number => (forward(value) - low) / (high - low);
   const [from, to] = range.map(toFraction);
-  const colors = sampleRampColors(scene).map(
-    (color, at, all) => `${color} ${100 * (from + ((to - from) * at) / (all.length - 1))}%`,
-  );
+  // Gamma and sea level make the classes of a stepped scale unequal on the histogram's axis.
+  const edges = (from < to ? breaks : breaks?.toReversed())?.map(toFraction);
+  const stops = listRampStops(scene).map(({ color, position }, at) => ({
+    color,
+    position: edges?.[Math.ceil(at / 2)] ?? from + (to - from) * position,
+  }));
   const renderHandle = (end: 0 | 1): TemplateResult => {
     const gesture = createSliderListener((step, isContinuation) => {
-      const value = back(low + ((high - low) * step) / HANDLE_STEPS);
+      const [value, next] = [step, step + 1].map((at) =>
+        toShownValue(unit, back(low + ((high - low) * at) / HANDLE_STEPS), 15),
+      );
       // The value is rounded to the digits that one step of the handle changes.
-      const digits =
-        Math.ceil(
-          Math.log10(Math.abs(value) / Math.abs(back(forward(value) + (high - low) / HANDLE_STEPS) - value) || 1),
-        ) + 1;
+      const digits = Math.ceil(Math.log10(Math.abs(value) / Math.abs(next - value) || 1)) + 1;
       const moved = range.with(
         end,
-        Number(value.toPrecision(Math.max(1, Math.min(15, digits)))),
+        fromShownValue(unit, Number(value.toPrecision(Math.max(1, Math.min(15, digits))))),
       ) as unknown as ValueRange;
-      if (Math.sign(moved[1] - moved[0]) === Math.sign(range[1] - range[0]))
-        layer.change(printKeys({ range: [moved] }), isContinuation);
+      if (Math.sign(moved[1] - moved[0]) === Math.sign(range[1] - range[0])) layer.setRanges([moved], isContinuation);
     });
     return html`<input
       type="range"
       aria-label=${end === 0 ? "Lower limit" : "Upper limit"}
-      aria-valuetext=${range[end]}
+      aria-valuetext=${toShownValue(unit, range[end])}
       max=${HANDLE_STEPS}
       .value=${live(String(Math.round(HANDLE_STEPS * toFraction(range[end]))))}
       @input=${gesture}
@@ -114,17 +131,35 @@ function renderHistogram(layer: MapLayer, scene: Scene, range: ValueRange): Temp
   };
   return html`<div class="histogram">
     <svg viewBox="0 0 ${BINS} 1" preserveAspectRatio="none" role="img" aria-label="Histogram of the values in view">
-      ${guard([samples, low, high], () => renderBars(samples, toFraction))}
+      ${guard([sampled, low, high], () => renderBars(samples, toFraction))}
     </svg>
-    <div class="ramp" style=${styleMap({ background: `linear-gradient(to right, ${from < to ? colors : colors.toReversed()})` })}></div>
+    <div class="ramp" style=${toGradientStyle(from < to ? stops : stops.toReversed())}></div>
     ${renderHandle(0)}${renderHandle(1)}
+    ${renderTicks(listLegendTicks({ coloring: { isLog }, unit }, extent, 5))}
+  </div>`;
+}
+
+function renderTicks(ticks: readonly LegendTick[]): TemplateResult {
+  const labels = ticks.map(
+    ({ position, text }) => html`<span style=${styleMap({ left: `${100 * position}%` })}>${text}</span>`,
+  );
+  return html`<div class="ticks quiet">${labels}</div>`;
+}
+
+function renderColorBar(scene: Scene, range: ValueRange): TemplateResult {
+  return html`<div class="color-bar">
+    <div class="ramp" style=${toGradientStyle(listRampStops(scene))}></div>
+    ${renderTicks(listLegendTicks(scene, range, 7))}
   </div>`;
 }
 
 /** Returns the legend of a colour scale: a histogram with handles, the colours, and the range's fields. */
 export function renderScaleLegend(layer: MapLayer, scene: Scene): TemplateResult {
   const range = layer.ranges?.[0];
-  const units = html`<span class="quiet units">${scene.info.units ?? ""}</span>`;
+  const units = html`<span class="quiet units">${scene.unit.label}</span>`;
+  // Listed breaks fix the range, and may be far from evenly spaced, so they get a bar of their own.
+  if (range && layer.view.steps?.includes(",") && scene.coloring.breaks)
+    return html`<div class="field" role="group" aria-label="Legend">${renderColorBar(scene, range)}${units}</div>`;
   return html`<div class="field" role="group" aria-label="Legend">
     ${range ? renderHistogram(layer, scene, range) : html`<div class="histogram"></div>`}
     <div class="spread">${renderRangeInputs(layer, 0, "", units)}</div>
@@ -145,9 +180,9 @@ export function renderClassLegend(layer: MapLayer, scene: Scene): TemplateResult
 /** Returns a colour scale that is small enough for the title of a folded card. */
 export function renderFoldedLegend({ scene, ranges }: MapLayer): TemplateResult | typeof nothing {
   if (scene?.coloring.mode !== "scale" || !ranges) return nothing;
-  const [[min, max]] = ranges;
-  const ramp = styleMap({ background: `linear-gradient(to right, ${sampleRampColors(scene)})` });
+  const [min, max] = ranges[0].map((end) => toShownValue(scene.unit, end));
+  const ramp = toGradientStyle(listRampStops(scene));
   return html`<span class="folded spread quiet">
-    ${min}<span class="ramp" style=${ramp}></span>${max} ${scene.info.units ?? ""}${scene.coloring.isLog ? " (log)" : ""}
+    ${min}<span class="ramp" style=${ramp}></span>${max} ${scene.unit.label}${scene.coloring.isLog ? " (log)" : ""}
   </span>`;
 }

@@ -1,17 +1,19 @@
 import { html, nothing, type TemplateResult } from "lit/html.js";
 import { findAxisByRole } from "../../../model/dimension.js";
-import { COLOR_MAP_GROUPS } from "../../../render/raster/color-maps.js";
+import { listColorMapStops } from "../../../render/color/color-maps.js";
 import { chooseCompositeBands, formatBands } from "../../layers/bands.js";
 import type { MapLayer } from "../../layers/map-layer.js";
 import type { Scene } from "../../layers/scene.js";
 import { hasRanges } from "../../layers/style.js";
 import { clearKeys, printKeys } from "../../state/view-state.js";
+import { fitRange } from "../../style/band-style.js";
 import { renderCheckbox, renderLabelled, renderSelect, renderSlider, type SelectOption } from "../../ui/controls.js";
 import { formatBand } from "../../ui/format.js";
-import { renderClassLegend, renderRangeInputs, renderScaleLegend } from "./legends.js";
+import { renderExpander } from "./expander.js";
+import { renderClassLegend, renderRangeInputs, renderScaleLegend, toGradientStyle } from "./legends.js";
 
 const CHANNELS = ["Red", "Green", "Blue"];
-const [COMPOSITE, VARIABLES, PALETTE] = ["composite", "variables", "palette"];
+const [COMPOSITE, VARIABLES] = ["composite", "variables"];
 /** Relief on cells of this many metres needs no exaggeration. Larger cells average the slopes away. */
 const TRUE_RELIEF_METRES = 60;
 
@@ -62,24 +64,18 @@ function renderBandControls(layer: MapLayer, scene: Scene): TemplateResult | typ
   return html`${renderLabelled("Show", shown)}${channels.length > 1 ? rows : nothing}`;
 }
 
-function renderColorMapSelect(layer: MapLayer, { info, colorMap }: Scene): TemplateResult {
-  const suffix = colorMap?.endsWith("_r") ? "_r" : "";
-  const options = COLOR_MAP_GROUPS.flatMap(({ title, names }) =>
-    names.map((name): SelectOption => [name, name, title]),
-  );
-  const maps = renderSelect(
-    "Colour map",
-    info.colors.palette ? [[PALETTE, "the file's palette"], ...options] : options,
-    colorMap?.replace(/_r$/, "") ?? PALETTE,
-    (name) => layer.change(name === PALETTE ? clearKeys(["cmap", "range", "scale"]) : { cmap: name + suffix }),
-  );
-  return renderLabelled("Colours", maps);
+function renderColorMapButton(layer: MapLayer, { colorMap, ramp }: Scene): TemplateResult {
+  const name = colorMap?.includes(",") ? "custom" : (colorMap ?? "the file's palette");
+  const colors = ramp ? html`<span class="ramp" style=${toGradientStyle(listColorMapStops(ramp))}></span>` : nothing;
+  const label = html`<span class="quiet">Colours</span> ${colors} <span>${name}</span>`;
+  return renderExpander(layer, "picker", label, () => import("./color-picker.js"));
 }
 
-function renderStretchControls(layer: MapLayer, { colorMap, coloring }: Scene): TemplateResult {
+function renderStretchControls(layer: MapLayer, { colorMap, coloring, quantity, ramp, unit }: Scene): TemplateResult {
   const stretch = (): void => {
     const ranges = layer.buffer.computeViewStretch();
-    if (ranges) layer.change(printKeys({ range: ranges }));
+    const fitted = ranges && ramp && fitRange({ ...quantity, stretch: ranges[0] }, ramp.kind, unit, coloring.isLog);
+    if (ranges) layer.setRanges(fitted ? [fitted] : ranges);
   };
   const reverse = (isOn: boolean): void => layer.change({ cmap: colorMap?.replace(/(_r)?$/, isOn ? "_r" : "") });
   const setLog = (isOn: boolean): void => layer.change(printKeys({ scale: isOn ? "log" : "linear", range: undefined }));
@@ -117,10 +113,11 @@ export function renderStyleControls(layer: MapLayer, scene: Scene): TemplateResu
     layer.change(printKeys({ opacity: to / 100 }), isContinuation);
   return html`
     ${renderBandControls(layer, scene)}
-    ${mode === "rgb" ? nothing : renderColorMapSelect(layer, scene)}
+    ${mode === "rgb" ? nothing : renderColorMapButton(layer, scene)}
     ${mode === "scale" ? renderScaleLegend(layer, scene) : nothing}
     ${hasRanges(scene.coloring) ? renderStretchControls(layer, scene) : renderClassLegend(layer, scene)}
     ${mode === "scale" || scene.exaggeration ? renderHillshadeControls(layer, scene) : nothing}
     ${renderLabelled("Opacity", renderSlider({ label: "Opacity", size: 101, index: percent, text: `${percent}%`, onMove }))}
+    ${renderExpander(layer, "options", "More options", () => import("./style-options.js"))}
   `;
 }
