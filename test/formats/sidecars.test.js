@@ -90,10 +90,10 @@ describe("requests", () => {
     const { released, release } = gate();
     host.intercept = ({ path }) => (path === "/short.tif" ? undefined : released);
     const opening = openFirst(`${host.url}/short.tif?token=a%20b`);
-    await expect.poll(() => listOtherPaths("short.tif")).toHaveLength(13);
+    await expect.poll(() => listOtherPaths("short.tif")).toHaveLength(17);
     release();
     await expectAsGdal(await opening, findCase("short.tif"));
-    expect(host.log.map(({ search }) => search)).toEqual(new Array(14).fill("?token=a%20b"));
+    expect(host.log.map(({ search }) => search)).toEqual(new Array(18).fill("?token=a%20b"));
   });
 
   test("a name with a space and a percent sign finds its sidecars", async () => {

@@ -13,7 +13,7 @@ describe("with WebGL2", () => {
     ["javascript:alert(1)", "bad-url", /cannot be read/],
     ["DATA/absent.tif", "not-found", /absent\.tif was not found/],
     ["DATA/views/utm.png", "not-raster", /PNG.*not a raster/],
-    ["DATA/tiffs/ccitt.tif", "unsupported", /CCITT/],
+    ["DATA/rasters/warped.vrt", "unsupported", /warping/],
   ])("%s says %s", async (url, code, text) => {
     expect(await failure(await viewer.start(`url=${url}`))).toEqual({ code, text: expect.stringMatching(text) });
   });

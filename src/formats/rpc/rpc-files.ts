@@ -6,12 +6,22 @@ const RPB_NAMES = ["Offset", "Scale"].flatMap((kind) =>
   ["line", "samp", "lat", "long", "height"].map((axis) => axis + kind),
 );
 const RPB_POLYNOMIALS = ["lineNumCoef", "lineDenCoef", "sampNumCoef", "sampDenCoef"];
+const GDAL_NAMES = ["OFF", "SCALE"].flatMap((kind) =>
+  ["LINE", "SAMP", "LAT", "LONG", "HEIGHT"].map((axis) => `${axis}_${kind}`),
+);
+const GDAL_POLYNOMIALS = ["LINE_NUM_COEFF", "LINE_DEN_COEFF", "SAMP_NUM_COEFF", "SAMP_DEN_COEFF"];
 const TEXT_NAMES = [
-  ...["OFF", "SCALE"].flatMap((kind) => ["LINE", "SAMP", "LAT", "LONG", "HEIGHT"].map((axis) => `${axis}_${kind}`)),
-  ...["LINE_NUM", "LINE_DEN", "SAMP_NUM", "SAMP_DEN"].flatMap((polynomial) =>
-    Array.from({ length: RPC_TERMS }, (_, term) => `${polynomial}_COEFF_${term + 1}`),
+  ...GDAL_NAMES,
+  ...GDAL_POLYNOMIALS.flatMap((polynomial) =>
+    Array.from({ length: RPC_TERMS }, (_, term) => `${polynomial}_${term + 1}`),
   ),
 ];
+
+/** Parses the items of GDAL's metadata domain RPC, as a VRT holds them, into the numbers of the RPCCoefficient tag. */
+export function parseRpcItems(items: ReadonlyMap<string | undefined, string>): number[] {
+  const polynomials = GDAL_POLYNOMIALS.flatMap((name) => items.get(name)?.trim().split(/\s+/) ?? []);
+  return [...GDAL_NAMES.map((name) => items.get(name) ?? ""), ...polynomials].map(Number.parseFloat);
+}
 
 /** Parses either kind of file into the numbers of the RPCCoefficient tag. A number that is missing is NaN. */
 export function parseRpcFile(text: string): number[] {

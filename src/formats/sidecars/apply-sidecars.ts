@@ -55,23 +55,22 @@ export async function applySidecars(
   }
 
   const parsePam = sidecars.auxXml && (await import("./pam.js")).parsePam;
-  const [pam, worldTransform, ...external] = await Promise.all([
+  const [pam, worldTransform, rpc, ...external] = await Promise.all([
     tryRead(sidecars.auxXml, ({ text }) => parsePam?.(text, full.shape[0])),
     tryRead(sidecars.worldFile, ({ text }) => parseWorldFile(text)),
+    tryRead(sidecars.rpcFile, async ({ text }) => (await import("../rpc/rpc-files.js")).parseRpcFile(text)),
     ...sidecars.overviews.map((overviews) => tryRead(overviews, (file) => openOverviews(file, full, signal))),
     tryRead(sidecars.mask, (file) => openMask(file, full, signal)),
     tryRead(sidecars.mask && sidecars.maskOverviews, (file) => openMaskOverviews(file, signal)),
   ]);
   const parts = [original, ...external].filter((part): part is ExternalImages => part !== undefined);
+  const stated = { pam, worldTransform, prj: sidecars.prj, prefersWorldFile };
+  const georeference = await chooseGeoreference(original, stated, notices);
   const joined: GdalDataset = {
     ...original,
     images: parts.flatMap(({ images }) => images),
     masks: parts.flatMap(({ masks }) => masks),
-    georeference: await chooseGeoreference(
-      original,
-      { pam, worldTransform, prj: sidecars.prj, prefersWorldFile },
-      notices,
-    ),
+    georeference: { ...georeference, rpc: rpc ?? original.georeference.rpc },
     notices,
     async readDetails(metadata, laterSignal) {
       const details = await original.readDetails(metadata, laterSignal);

@@ -33,6 +33,8 @@ export interface Sidecars {
   readonly auxXml?: TextSidecar;
   readonly worldFile?: TextSidecar;
   readonly prj?: TextSidecar;
+  /** The `.RPB` or `_RPC.TXT` file of a satellite image. */
+  readonly rpcFile?: TextSidecar;
   /** The `.ovr` file, and the `.ovr.ovr` file that holds further overviews. */
   readonly overviews: readonly (TiffSidecar | undefined)[];
   readonly mask?: TiffSidecar;
@@ -125,9 +127,19 @@ export async function findSidecars(
     needsMask ? findTiff(".msk") : undefined,
     needsMask ? findTiff(".msk.ovr") : undefined,
     needsOverviews ? findTiff(".ovr.ovr") : undefined,
+    isPlaced(georeference) ? undefined : findText([...spell(`${stem}.`, "rpb"), ...spell(`${stem}_`, "rpc.txt")]),
   ]);
   if (!found.some(Boolean) && notices.length === 0) return undefined;
-  const [auxXml, worldFile, prj, overviews, mask, maskOverviews, furtherOverviews] = found;
+  const [auxXml, worldFile, prj, overviews, mask, maskOverviews, furtherOverviews, rpcFile] = found;
   const failures = notices.length > 1 ? [`${notices[0]} Other files beside it could not be read either.`] : notices;
-  return { auxXml, worldFile, prj, overviews: [overviews, furtherOverviews], mask, maskOverviews, notices: failures };
+  return {
+    auxXml,
+    worldFile,
+    prj,
+    rpcFile,
+    overviews: [overviews, furtherOverviews],
+    mask,
+    maskOverviews,
+    notices: failures,
+  };
 }

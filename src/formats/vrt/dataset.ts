@@ -1,12 +1,13 @@
 // Describes a VRT in the terms of GDAL's data model. Its metadata has the same elements as an `.aux.xml` file's.
-import { parseCrs } from "../../crs/parse/parse-crs.js";
 import { toStored } from "../../model/data-type.js";
 import type { BlockArray } from "../../model/raster.js";
 import type { ReadContext } from "../context.js";
+import { parseRpcItems } from "../rpc/rpc-files.js";
 import { applySidecars } from "../sidecars/apply-sidecars.js";
 import { findSidecars } from "../sidecars/find-sidecars.js";
+import { parseCrsText } from "../sidecars/georeference.js";
 import { parsePamElement } from "../sidecars/pam.js";
-import type { XmlElement } from "../sidecars/xml.js";
+import { findChildren, readChildText, type XmlElement } from "../sidecars/xml.js";
 import type { GdalDataset } from "../tiff/dataset.js";
 import { describeItems } from "../tiff/details.js";
 import { createGdalMetadata } from "../tiff/ifd/gdal-metadata.js";
@@ -38,6 +39,13 @@ function listHalvedSizes({ shape }: BlockArray): number[][] {
   return sizes.slice(1);
 }
 
+function parseRpc(root: XmlElement): number[] | undefined {
+  const domain = findChildren(root, "Metadata").find((element) => readChildText(element, "domain") === "RPC");
+  return (
+    domain && parseRpcItems(new Map(findChildren(domain, "MDI").map((item) => [readChildText(item, "key"), item.text])))
+  );
+}
+
 /** Describes the VRT whose VRTDataset element is `root`. */
 export async function describeVrt(
   context: ReadContext,
@@ -61,8 +69,9 @@ export async function describeVrt(
     georeference: {
       transform,
       controlPoints,
+      rpc: parseRpc(root),
       namesCrs: crs !== undefined,
-      readCrs: async () => (crs ? parseCrs(crs) : undefined),
+      readCrs: async () => (crs ? parseCrsText(crs, mosaic.name) : undefined),
     },
     notices: [],
     readClasses: async () => pam.classes,

@@ -63,7 +63,7 @@ export function parseBlockEncoding(
   const isYCbCr = photometric === PHOTOMETRIC.yCbCr || compression === YCBCR_JPEG_2000;
   const isComplex = isComplexImage(ifd);
   const dataType = parseDataType(file, ifd);
-  // These codecs give whole little-endian values, however the tags say that values are stored.
+  // These codecs give whole values, which are never packed as bits.
   const givesValues = name === "JPEG 2000" || name === "JPEG XL";
   if (!codecRegistry.has(compression)) refuse(`${name} compression`);
   if (name === "JPEG" && bits !== 8) refuse(`${bits}-bit JPEG`);
@@ -83,7 +83,8 @@ export function parseBlockEncoding(
     ...block,
     compression,
     predictor,
-    isLittleEndian: file.isLittleEndian || givesValues,
+    // GDAL swaps the bytes of a big-endian file's values before it codes them as JPEG XL.
+    isLittleEndian: file.isLittleEndian || name === "JPEG 2000",
     isYCbCr,
     // libtiff ignores the tag for JPEG.
     hasReversedBits: ifd.getNumbers("FillOrder")[0] === REVERSED_FILL_ORDER && name !== "JPEG",
