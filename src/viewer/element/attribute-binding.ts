@@ -5,6 +5,8 @@ import { applyChanges, clearKeys, expandSourceFragment, filterKeys, type ViewSta
 /** Holds an element's view, and keeps it and the element's attributes the same, whichever of them is changed. */
 export class AttributeBinding {
   view: ViewState = {};
+  /** The source that the page has set. The user may since have put another layer below it. */
+  givenUrl: string | undefined;
   readonly #element: HTMLElement;
   readonly #onChange: (view: ViewState) => void;
   /** The keys that the user's actions have set. They belong to one source, so they go when the page sets another. */
@@ -20,6 +22,7 @@ export class AttributeBinding {
   /** Replaces the whole view. */
   replace(view: ViewState): void {
     this.#userKeys.clear();
+    this.givenUrl = expandSourceFragment(view).url;
     this.#apply({ ...clearKeys(Object.keys(this.view)), ...view });
   }
 
@@ -32,6 +35,7 @@ export class AttributeBinding {
     const text = this.#element.getAttribute(name) || undefined;
     if (text === (key && this.view[key])) return;
     this.#userKeys.delete(key ?? lowerCaseKey);
+    if (lowerCaseKey === "url") this.givenUrl = expandSourceFragment({ url: text }).url;
     const staleKeys = lowerCaseKey === "url" ? [...this.#userKeys] : [];
     for (const staleKey of staleKeys) this.#userKeys.delete(staleKey);
     this.#apply({ ...clearKeys(staleKeys), [key ?? lowerCaseKey]: text });

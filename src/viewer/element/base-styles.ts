@@ -1,4 +1,3 @@
-import swipe from "../panels/compare/swipe-bar.css?inline";
 import drawer from "../panels/drawer.css?inline";
 import layout from "../panels/layout.css?inline";
 import status from "../panels/status/status.css?inline";
@@ -11,4 +10,4 @@ import frame from "./frame.css?inline";
 /**
  * The style sheets of everything that shows with no panel open, in the order of the cascade. A panel brings its own.
  */
-export const BASE_STYLES = [theme, frame, layout, status, swipe, controls, variable, time, drawer];
+export const BASE_STYLES = [theme, frame, layout, status, controls, variable, time, drawer];

@@ -2,6 +2,7 @@ import { render } from "lit/html.js";
 import type { Point } from "../../model/grid.js";
 import { listenForGestures } from "../input/gestures.js";
 import { findOpenContent } from "../panels/drawer.js";
+import { loadLayerStack } from "../panels/layers/on-demand.js";
 import { renderPanels } from "../panels/layout.js";
 import { isIdle, type PanelContent } from "../panels/panel.js";
 import { PANELS } from "../panels/panel-list.js";
@@ -11,7 +12,7 @@ import { addStyles } from "../ui/style-sheet.js";
 import { BASE_STYLES } from "./base-styles.js";
 
 /** What the mounted map needs from its element. */
-export interface MountHost extends SessionHost {
+export interface MountHost extends Omit<SessionHost, "loadLayerStack"> {
   /** Returns whether the map takes the wheel and one-finger drags, rather than leaving them to scroll the page. */
   isGreedy(): boolean;
   onClick(position: Point): void;
@@ -41,6 +42,7 @@ export function mount(root: ShadowRoot, host: MountHost): { session: Session; un
   let panel: PanelContent | undefined;
   const session = new Session(map, {
     change: host.change,
+    loadLayerStack,
     onUpdate() {
       const [previous, current] = [panel, findOpenContent(session)];
       panel = current;
@@ -76,10 +78,10 @@ export function mount(root: ShadowRoot, host: MountHost): { session: Session; un
       hintTimer = setTimeout(() => Object.assign(hint, { hidden: true }), HINT_MS);
     },
     onKey(key) {
-      const tidx = session.layers.base.stepTidx(TIME_STEP_KEYS[key] ?? 0);
+      const tidx = session.layers.timed.stepTidx(TIME_STEP_KEYS[key] ?? 0);
       if (tidx === undefined || (key !== " " && !TIME_STEP_KEYS[key])) return false;
       if (key === " " || session.playback.isPlaying) session.togglePlayback();
-      if (key !== " ") session.layers.base.goToTidx(tidx);
+      if (key !== " ") session.layers.timed.goToTidx(tidx);
       return true;
     },
   });

@@ -55,7 +55,7 @@ export class RasterLens extends Base {
   readonly #root = this.attachShadow({ mode: "open" });
   readonly #binding = new AttributeBinding(this, (view) => {
     this.#session?.setView(view);
-    this.#reflectState();
+    this.#setAccess({});
   });
   readonly #events = new EventAnnouncer(this);
   /** Hears of attributes such as `sel.NAME`, which cannot be listed in `observedAttributes`. */
@@ -84,7 +84,7 @@ export class RasterLens extends Base {
     this.#reflectState();
   }
 
-  /** Request headers, which are sent to the source's own origin. They are never part of the view or its link. */
+  /** Request headers, which are sent to the origin of the `src` that the page has set. They are never part of the view or its link. */
   get headers(): Readonly<Record<string, string>> {
     return this.#access.headers ?? {};
   }
@@ -205,7 +205,7 @@ export class RasterLens extends Base {
   }
 
   #setAccess(changes: Partial<SourceAccess>): void {
-    this.#access = { ...this.#access, ...changes };
+    this.#access = { ...this.#access, ...changes, headersUrl: this.#binding.givenUrl };
     this.#session?.setAccess(this.#access);
     this.#reflectState();
   }

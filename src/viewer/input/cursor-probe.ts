@@ -4,6 +4,7 @@ import type { MapViewport } from "../../render/viewport/map-viewport.js";
 import type { MapPoint, ProbeResult } from "../../worker/reader-service.js";
 import type { ReaderClient } from "../../worker/rpc/reader-client.js";
 import type { LayerList } from "../layers/layer-list.js";
+import type { MapLayer } from "../layers/map-layer.js";
 import type { Scene } from "../layers/scene.js";
 
 /** Reading a full-resolution value may cost a request, so it waits until the cursor has paused for this long. */
@@ -11,6 +12,7 @@ const PAUSE_MS = 80;
 
 /** The value of one layer under the cursor, with the scene that it is read from. */
 export interface LayerReading {
+  readonly layer: MapLayer;
   readonly scene: Scene;
   probe: ProbeResult | "reading" | "failed";
 }
@@ -58,14 +60,15 @@ export class CursorProbe {
     const position = isEnabled ? this.position : undefined;
     const point = position && viewport.unproject(position);
     const layersAtPointer = position ? layers.findAt(position[0], viewport.size.width) : [];
-    const scenes = layersAtPointer.flatMap(({ display }) => display?.scene ?? []);
+    const readings = layersAtPointer.flatMap((layer): LayerReading | [] =>
+      layer.display?.scene ? { layer, scene: layer.display.scene, probe: "reading" } : [],
+    );
     const base = layers.base.info?.id ?? "";
-    const key = JSON.stringify([point, scenes.map(({ planes }) => planes), base]);
+    const key = JSON.stringify([point, readings.map(({ scene }) => [scene.planes, scene.unit]), base]);
     if (key === this.#key) return;
     this.#key = key;
     this.#controller.abort();
     this.#controller = new AbortController();
-    const readings = scenes.map((scene): LayerReading => ({ scene, probe: "reading" }));
     this.reading = point && { point, layers: readings };
     if (!point) return;
 

@@ -9,6 +9,10 @@ export const LOCAL_PREFIX = "local:";
 /** The settings for reading a source that are no part of the view, and so never appear in a link. */
 export interface SourceAccess {
   readonly headers?: Readonly<Record<string, string>>;
+  /** The source whose host `headers` are meant for. It is the one that the page has set, wherever the user moves it. */
+  readonly headersUrl?: string;
+  /** The headers that the user has typed in, by the `url` of the source that they are for. */
+  readonly typedHeaders?: ReadonlyMap<string, Readonly<Record<string, string>>>;
   /** The S3 access keys that the user has typed in, by the `url` of the source that they are for. */
   readonly s3Access?: ReadonlyMap<string | undefined, OpenRequest["s3Access"]>;
   readonly plugins: readonly string[];
@@ -35,6 +39,25 @@ export function explainRelativeAddress(error: unknown, address: string): unknown
 export function toAbsoluteAddress(url: string): string {
   const address = normalizeAddress(splitFragment(url).address);
   return getProtocol(address) ? address : parseHttpUrl(address, document.baseURI).href;
+}
+
+/** Returns a text that is equal for two addresses only if they are read from the same host. */
+function identifyHost(url: string | undefined): string | undefined {
+  try {
+    // URL.origin is "null" for s3:// and its like, and a bucket's host also depends on these parameters.
+    const { protocol, host, searchParams } = new URL(toAbsoluteAddress(url ?? ""));
+    return `${protocol}${host} ${searchParams.get("endpoint")} ${searchParams.get("account")}`;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Returns what to open one source with. Request headers are meant for one host, and must not reach any other. */
+export function restrictAccess(access: SourceAccess, url: string | undefined): SourceAccess {
+  const host = identifyHost(url);
+  const given = [[access.headersUrl, access.headers] as const, ...(access.typedHeaders ?? [])];
+  const meant = given.filter(([other]) => other === url || (other && host && identifyHost(other) === host));
+  return { ...access, headers: Object.assign({}, ...meant.map(([, headers]) => headers)) };
 }
 
 /** Returns what the worker should open for a `url` key: an absolute address, or the files of a `local:` one. */

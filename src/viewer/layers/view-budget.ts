@@ -16,6 +16,8 @@ const DENSE_PYRAMID_RATIO = 20;
 export class OverBudgetError extends RasterLensError {
   /** The decoded bytes that the view would read. */
   readonly bytes: number;
+  /** The part of the budget that the layers below have taken. */
+  otherBytes = 0;
 
   constructor(bytes: number, isDerived = false) {
     const reason = isDerived
@@ -25,6 +27,16 @@ export class OverBudgetError extends RasterLensError {
     super("limit", `${problem} Zoom in, or load it all.`);
     this.bytes = bytes;
   }
+}
+
+/** Returns the most decoded bytes that any view of a scene can read. A level with an overview close above counts as 0. */
+export function findMostBytes({ channels, planes }: Scene): number {
+  const costs = channels.flatMap(({ sliceBytes, derivation }) => {
+    // One screenful of a derived variable may need any number of stored slices, so its pyramid is no guarantee.
+    const factor = derivation ? 0 : DENSE_PYRAMID_RATIO;
+    return sliceBytes.filter((bytes, level) => bytes > factor * (sliceBytes[level + 1] ?? 0));
+  });
+  return Math.max(0, ...costs) * planes.length;
 }
 
 /** Works out what a view costs before any of it is fetched. */
@@ -41,13 +53,13 @@ export class ViewBudget {
    * Returns the decoded bytes of a view that is over `limit`, 0 for one that is not, or undefined until that is known.
    */
   findExcessBytes(scene: Scene, visible: VisibleTiles, limit: number): number | undefined {
-    const isCheap = scene.channels.every(({ sliceBytes, derivation }) => {
-      const planeLimit = limit / scene.planes.length;
-      // One screenful of a derived variable may need any number of stored slices, so its pyramid is no guarantee.
-      const factor = derivation ? 0 : DENSE_PYRAMID_RATIO;
-      return sliceBytes.every((bytes, level) => bytes <= Math.max(planeLimit, factor * (sliceBytes[level + 1] ?? 0)));
-    });
-    if (isCheap) return 0;
+    if (findMostBytes(scene) <= limit) return 0;
+    const cost = this.estimate(scene, visible);
+    return cost && (cost.decodedBytes > limit && cost.blocks > BLOCKS_ALWAYS_ALLOWED ? cost.decodedBytes : 0);
+  }
+
+  /** Returns the cost of a view, or undefined until that is known. */
+  estimate(scene: Scene, visible: VisibleTiles): Pick<Cost, "decodedBytes" | "blocks"> | undefined {
     const tiles = selectSceneTiles(scene, visible);
     // The key leaves out the slice. Every slice has the same blocks, so time can move without a new estimate.
     const key = JSON.stringify([
@@ -61,8 +73,6 @@ export class ViewBudget {
     );
     if (cost.state === "loading") return undefined;
     // The same failure will happen for the tiles, and is reported there.
-    if (cost.state === "failed") return 0;
-    const { decodedBytes, blocks } = cost.value;
-    return decodedBytes > limit && blocks > BLOCKS_ALWAYS_ALLOWED ? decodedBytes : 0;
+    return cost.state === "failed" ? { decodedBytes: 0, blocks: 0 } : cost.value;
   }
 }

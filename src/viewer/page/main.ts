@@ -1,7 +1,8 @@
 import { html, nothing, render, type TemplateResult } from "lit/html.js";
 import { type GivenFiles, listDroppedFiles } from "../input/dropped-files.js";
+import { offeredSamples } from "../panels/layers/on-demand.js";
 import { formatPermalink, parsePermalink } from "../state/permalink.js";
-import { expandSourceFragment, readKey, type ViewState } from "../state/view-state.js";
+import { expandSourceFragment, listSourceUrls, readKey, type ViewState } from "../state/view-state.js";
 import { renderSelect } from "../ui/controls.js";
 import { getUrlFileName } from "../ui/format.js";
 import "../element/raster-lens.js";
@@ -15,6 +16,7 @@ const lens = document.querySelector("raster-lens") as RasterLens;
 const shell = document.querySelector("#shell") as HTMLElement;
 const addressBar = new AddressBar(lens);
 const share = new ShareButtons(lens, update);
+offeredSamples.push(...SAMPLES);
 // In an iframe, the wheel is left to scroll the host page.
 if (window === window.top) lens.gestures = "greedy";
 
@@ -26,8 +28,16 @@ function openView(view: ViewState): void {
 
 function openFiles(files: GivenFiles): void {
   const url = lens.addressOf(files);
+  const view = parsePermalink(lens.permalink);
   // If the page's link already names this file, it was waiting for it, and keeps its view.
-  if (url !== parsePermalink(lens.permalink).url) openView({ url });
+  if (listSourceUrls(view).includes(url)) return;
+  if (view.url === undefined || !/\.geojson[ls]?$/i.test(url)) {
+    openView({ url });
+    return;
+  }
+  // Outlines are of little use alone, so they go over what is on the map.
+  const numbers = Object.keys(view).map((key) => Number(/^l(\d+)\./.exec(key)?.[1] ?? 1));
+  addressBar.go(formatPermalink({ ...view, [`l${Math.max(...numbers) + 1}.url`]: url }));
 }
 
 function renderUrlForm(url: string | undefined): TemplateResult {
@@ -79,8 +89,10 @@ addEventListener("dragover", (event) => {
 addEventListener("dragleave", ({ relatedTarget }) => relatedTarget || document.body.classList.remove("dropping"));
 addEventListener("drop", async (event) => {
   if (!event.dataTransfer || !hasFiles(event)) return;
-  event.preventDefault();
   document.body.classList.remove("dropping");
+  // The Layers panel takes the files that are dropped on it.
+  if (event.defaultPrevented) return;
+  event.preventDefault();
   openFiles(await listDroppedFiles(event.dataTransfer));
 });
 

@@ -4,6 +4,7 @@ import type { RasterLens } from "../element/raster-lens.js";
 import { LOCAL_PREFIX, toAbsoluteAddress } from "../layers/source-access.js";
 import { splitLayerKey, toAttributeName } from "../state/key-lookup.js";
 import { parsePermalink, stripCredentials } from "../state/permalink.js";
+import { listSourceUrls } from "../state/view-state.js";
 import { toPageUrl } from "./address-bar.js";
 
 const COPIED_MS = 2000;
@@ -34,8 +35,8 @@ export class ShareButtons {
   readonly #onChange: () => void;
   /** The name of the button that says "Copied" for the moment. */
   #copied: string | undefined;
-  /** The source whose access key the user has chosen to include. */
-  #sharedUrl: string | undefined;
+  /** The addresses of the layers when the user chose to include their access keys. A new one needs a new choice. */
+  #sharedSources: string | undefined;
 
   constructor(lens: RasterLens, onChange: () => void) {
     this.#lens = lens;
@@ -44,8 +45,9 @@ export class ShareButtons {
 
   render(): TemplateResult {
     const { permalink } = this.#lens;
-    const { url } = parsePermalink(permalink);
-    const isLocal = url?.startsWith(LOCAL_PREFIX);
+    const urls = listSourceUrls(parsePermalink(permalink));
+    const sources = urls.join(" ");
+    const isLocal = urls.some((url) => url.startsWith(LOCAL_PREFIX));
     const renderButton = (name: string, text: (permalink: string) => string): TemplateResult =>
       html`<button
         type="button"
@@ -55,18 +57,22 @@ export class ShareButtons {
         @click=${() => this.#copy(name, text)}
       >${this.#copied === name ? "Copied" : name}</button>`;
     const onToggle = (event: Event): void => {
-      this.#sharedUrl = (event.target as HTMLInputElement).checked ? url : undefined;
+      this.#sharedSources = (event.target as HTMLInputElement).checked ? sources : undefined;
     };
     const choice = html`<label class="check" title="The address has a query that may be a secret. Anyone with it can read the data.">
-      <input type="checkbox" .checked=${this.#sharedUrl === url} @change=${onToggle} />Include access key
+      <input type="checkbox" .checked=${this.#sharedSources === sources} @change=${onToggle} />Include access key
     </label>`;
-    return html`${stripCredentials(permalink) === permalink ? nothing : keyed(url, choice)}
+    return html`${stripCredentials(permalink) === permalink ? nothing : keyed(sources, choice)}
       ${renderButton("Copy link", toPageUrl)} ${isLocal ? nothing : renderButton("Embed", formatEmbedCode)}`;
   }
 
   async #copy(name: string, format: (permalink: string) => string): Promise<void> {
     const { permalink } = this.#lens;
-    const text = format(parsePermalink(permalink).url === this.#sharedUrl ? permalink : stripCredentials(permalink));
+    const text = format(
+      listSourceUrls(parsePermalink(permalink)).join(" ") === this.#sharedSources
+        ? permalink
+        : stripCredentials(permalink),
+    );
     try {
       await navigator.clipboard.writeText(text);
     } catch {

@@ -4,8 +4,9 @@ import type { Point } from "../../model/grid.js";
 import type { Session } from "../session/session.js";
 import { readKey } from "../state/view-state.js";
 import { renderIconButton } from "../ui/controls.js";
-import { renderSwipeBar } from "./compare/swipe-bar.js";
 import { renderDrawer, renderPanelButtons } from "./drawer.js";
+import { stackParts } from "./layers/on-demand.js";
+import { renderStreetMapOffer } from "./map/street-map-offer.js";
 import { PANEL_GROUPS } from "./panel-list.js";
 import { renderErrorCard } from "./status/error-card.js";
 import { renderLoadAllCard } from "./status/load-all-card.js";
@@ -38,11 +39,11 @@ export function renderPanels(session: Session, savePicture: () => void): Templat
     return html`<div class="messages">${failure} ${renderWaitCard(session)}</div><div class="foot">${renderAttribution(session)}</div>`;
   // Only the readout changes as the cursor moves, so the rest is rendered once for each revision.
   const renderControls = (): TemplateResult => html`
-    ${renderSwipeBar(session)}
-    <div class="side">${session.layers.left.map((layer) => renderVariableCard(session, layer))}</div>
+    ${stackParts?.renderSwipeBar(session)}
+    <div class="side">${stackParts?.renderLegendList(session)}${renderVariableCard(session, session.layers.chosen)}</div>
     <div class="messages">${failure} ${error ? nothing : renderLoadAllCard(session)} ${renderNotices(session)} ${renderWaitCard(session)} ${state === "loading" ? renderProgress(session) : nothing}</div>
     ${renderToolbar(session, savePicture)} ${renderDrawer(session)}
   `;
   return html`${guard([revision], renderControls)}
-    <div class="foot">${renderReadout(session)} ${guard([revision], () => [renderScaleBar(session), renderAttribution(session), renderTimeBar(session)])}</div>`;
+    <div class="foot">${renderReadout(session)} ${guard([revision], () => [renderScaleBar(session), renderAttribution(session), renderStreetMapOffer(session), renderTimeBar(session)])}</div>`;
 }

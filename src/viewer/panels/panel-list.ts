@@ -3,6 +3,7 @@ import { catalogPanel } from "./catalog/panel.js";
 import { comparePanel } from "./compare/panel.js";
 import { exportPanel } from "./export/panel.js";
 import { infoPanel } from "./info/panel.js";
+import { layersPanel } from "./layers/panel.js";
 import { mapPanel } from "./map/panel.js";
 import { networkPanel } from "./network/panel.js";
 import type { Panel } from "./panel.js";
@@ -13,7 +14,7 @@ import { zonesPanel } from "./zones/panel.js";
 /** The toolbar's two groups of panels, each from the top down. To add a panel, add it to one of them. */
 export const PANEL_GROUPS = {
   data: [calculatePanel, seriesPanel, zonesPanel, exportPanel, catalogPanel, versionsPanel],
-  view: [mapPanel, comparePanel, infoPanel, networkPanel],
+  view: [layersPanel, mapPanel, comparePanel, infoPanel, networkPanel],
 };
 
 /** Every panel. */

@@ -15,6 +15,8 @@ export interface MapCanvasEvents {
 /** A canvas over the map, which is updated on every change of its session. */
 export interface CanvasOverlay {
   readonly canvas: HTMLCanvasElement;
+  /** It is false while the overlay has yet to draw some of what it should, and the map is then not ready. */
+  readonly isSettled?: boolean;
   update(): void;
 }
 

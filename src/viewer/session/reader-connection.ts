@@ -2,9 +2,9 @@ import { hasCode, RasterLensError } from "../../model/error.js";
 import type { HostWait } from "../../store/http/waits.js";
 import type { OpenRequest } from "../../worker/opened-source.js";
 import { ReaderClient } from "../../worker/rpc/reader-client.js";
-import { LayerList } from "../layers/layer-list.js";
-import type { MapLayerHost } from "../layers/map-layer.js";
+import { LayerList, type LayerListHost } from "../layers/layer-list.js";
 import type { SourceAccess } from "../layers/source-access.js";
+import { listSourceUrls, type ViewState } from "../state/view-state.js";
 import { RestartLimiter } from "./restart-limiter.js";
 
 /** What a connection tells its owner. */
@@ -25,13 +25,15 @@ export class ReaderConnection {
   error: RasterLensError | undefined;
   /** What the host page reads sources with. */
   pageAccess: SourceAccess = { plugins: [], generation: 0 };
-  /** A header that the user has typed in. It is meant for one source alone. */
-  typedHeader: Record<string, string> = {};
+  /** The headers that the user has typed in, by the `url` of the source that they are for. */
+  readonly typedHeaders = new Map<string, Record<string, string>>();
+  /** The files that the user has added as layers, by their `local:` addresses. */
+  readonly addedFiles = new Map<string, ReadonlyMap<string, Blob>>();
   /** The S3 access keys that the user has typed in, by the `url` of the source that they are for. */
   readonly typedS3Access = new Map<string, OpenRequest["s3Access"]>();
   /** The wait that a host has asked for, if requests are held up by one. */
   hostWait: HostWait | undefined;
-  readonly #layerHost: MapLayerHost;
+  readonly #layerHost: LayerListHost;
   readonly #events: ReaderConnectionEvents;
   /** The connection whose workers and access this one uses, if it has none of its own. */
   readonly #lender: ReaderConnection | undefined;
@@ -39,7 +41,7 @@ export class ReaderConnection {
   #reopenings = 0;
   #countdown: ReturnType<typeof setInterval> | undefined;
 
-  constructor(layerHost: MapLayerHost, events: ReaderConnectionEvents, lender?: ReaderConnection) {
+  constructor(layerHost: LayerListHost, events: ReaderConnectionEvents, lender?: ReaderConnection) {
     this.#lender = lender;
     this.#layerHost = layerHost;
     this.#events = events;
@@ -49,13 +51,21 @@ export class ReaderConnection {
   /** What the layers open their sources with: the page's settings, and what the user has added. */
   get access(): SourceAccess {
     if (this.#lender) return this.#lender.access;
-    const { headers, generation } = this.pageAccess;
+    const { files = [], generation } = this.pageAccess;
     return {
       ...this.pageAccess,
-      headers: { ...headers, ...this.typedHeader },
+      files: new Map([...this.addedFiles, ...files]),
+      typedHeaders: this.typedHeaders,
       s3Access: this.typedS3Access,
       generation: generation + this.#reopenings,
     };
+  }
+
+  /** Forgets what the user has typed in for sources that a view no longer has. */
+  forgetUnusedSecrets(view: ViewState): void {
+    const urls = listSourceUrls(view);
+    for (const secrets of [this.typedHeaders, this.typedS3Access])
+      for (const url of secrets.keys()) if (!urls.includes(url)) secrets.delete(url);
   }
 
   /** Forgets every failure, so that the next update tries again. Sources are reopened if one failed or has changed. */
@@ -65,7 +75,7 @@ export class ReaderConnection {
     // A file that is missing from a series is left out when the series is opened again.
     const isStale = all.some(({ loader, error }) => loader.error || hasCode(error, "changed", "not-found"));
     if (mustReopen || isStale) this.#reopenings++;
-    for (const { buffer } of all) buffer.retry();
+    this.layers.retry();
   }
 
   /** Ends the workers, or only releases the sources if the workers are another connection's. */

@@ -12,6 +12,7 @@ import { CursorProbe } from "../input/cursor-probe.js";
 import type { LayerList } from "../layers/layer-list.js";
 import type { MapLayerHost } from "../layers/map-layer.js";
 import type { SourceAccess } from "../layers/source-access.js";
+import type { LayerStack, LayerStackHost } from "../layers/stack/layer-stack.js";
 import { applyChanges, expandSourceFragment, readKey, type ViewState } from "../state/view-state.js";
 import { chooseBasemap } from "./base-map.js";
 import { CameraController, createViewport, findVisibleTiles } from "./camera.js";
@@ -23,6 +24,8 @@ import { ReaderConnection } from "./reader-connection.js";
 export interface SessionHost extends Pick<MapLayerHost, "change"> {
   /** Something that the host shows has changed. */
   onUpdate(): void;
+  /** Imports the code for several layers, and starts it. */
+  loadLayerStack(session: Session, host: LayerStackHost): Promise<LayerStack>;
 }
 
 const MEGABYTE = 2 ** 20;
@@ -66,7 +69,11 @@ export class Session {
     this.#host = host;
     this.change = host.change;
     this.#connection = new ReaderConnection(
-      { change: host.change, onChange: () => this.#schedule() },
+      {
+        change: host.change,
+        onChange: () => this.#schedule(),
+        loadStack: (stackHost) => host.loadLayerStack(this, stackHost),
+      },
       { onBytes: (count) => this.#countBytes(count), onWait: () => this.refresh(), onCrash: () => this.#onCrash() },
       lender ? lender.#connection : undefined,
     );
@@ -96,11 +103,8 @@ export class Session {
 
   setView(given: ViewState): void {
     const view = expandSourceFragment(given);
-    if (view.url !== this.view.url) {
-      this.playback.stop();
-      this.#connection.typedHeader = {};
-      this.#connection.typedS3Access.clear();
-    }
+    if (view.url !== this.view.url) this.playback.stop();
+    this.#connection.forgetUnusedSecrets(view);
     this.view = view;
     this.#invalidate();
   }
@@ -110,9 +114,9 @@ export class Session {
     this.#invalidate();
   }
 
-  /** Opens the source again, with one more request header. */
-  sendHeader(name: string, value: string): void {
-    this.#connection.typedHeader = { [name]: value };
+  /** Opens the source at `url` again, with one more request header. */
+  sendHeader(url: string, name: string, value: string): void {
+    this.#connection.typedHeaders.set(url, { [name]: value });
     this.retry();
   }
 
@@ -120,6 +124,13 @@ export class Session {
   useS3Access(url: string, s3Access: OpenRequest["s3Access"]): void {
     this.#connection.typedS3Access.set(url, s3Access);
     this.retry();
+  }
+
+  /** Makes files from the user's computer readable at a `local:` address. Returns false if others are there already. */
+  addFiles(url: string, files: ReadonlyMap<string, Blob>): boolean {
+    const isFree = !this.#connection.access.files?.has(url);
+    if (isFree) this.#connection.addedFiles.set(url, files);
+    return isFree;
   }
 
   resize(size: ScreenSize): void {
@@ -196,9 +207,9 @@ export class Session {
 
   #update(): void {
     const { view, size, layers, camera, canvases, playback } = this;
-    const { base } = layers;
     const { access } = this.#connection;
-    if (!base.resolve(view, access)) return;
+    if (!layers.resolve(view, access)) return;
+    const { base, timed } = layers;
     const notices: string[] = [];
     const budgetBytes = MEGABYTE * readKey(view, "budget", notices);
     this.budgetBytes = budgetBytes;
@@ -213,19 +224,21 @@ export class Session {
       ? {
           visible: findVisibleTiles(viewport, base.info?.id ?? "", camera.tilePixelRatio),
           budgetBytes,
-          prefetchSteps: playback.planPrefetch(base.stepTidx(0)),
+          prefetchSteps: playback.planPrefetch(timed.stepTidx(0)),
         }
       : undefined;
-    if (!layers.update(view, access, request)) return;
+    if (!layers.show(request)) return;
 
     const frame = { viewport, drawings: canLoad ? layers.listDrawings() : [] };
     if (isVisible) notices.push(...canvases.draw(frame, chooseBasemap(view, camera, base.info, this.reader, notices)));
     this.error = this.#connection.error ?? canvases.error ?? layers.error;
     this.notices = [...layers.notices, ...cameraNotices, ...notices];
-    const isComplete = view.url === undefined || (canLoad && layers.isComplete);
-    if (isComplete && !this.error) this.#finalFrame = frame;
-    else this.state = this.error ? "error" : "loading";
-    if (this.error) playback.stop();
+    // While some layers have failed, the state waits for the others to be drawn.
+    const hasFailed = this.error && (this.error !== layers.error || layers.visible.every(({ error }) => error));
+    const isComplete = view.url === undefined || (canLoad && layers.isSettled);
+    if (isComplete && !hasFailed) this.#finalFrame = frame;
+    else this.state = hasFailed ? "error" : "loading";
+    if (hasFailed || timed.error || layers.visible.some(({ display }) => display?.error)) playback.stop();
     this.#updateCursor();
     this.refresh();
   }
@@ -235,8 +248,8 @@ export class Session {
   }
 
   #onDrawn(frame: MapFrame): void {
-    if (frame !== this.#finalFrame) return;
-    this.state = "ready";
+    if (frame !== this.#finalFrame || this.canvases.overlays.some(({ isSettled }) => isSettled === false)) return;
+    this.state = this.error ? "error" : "ready";
     this.bytesLoaded = 0;
     this.playback.onDrawn();
     this.canvases.basemap.noteFirstView();
@@ -251,10 +264,10 @@ export class Session {
   }
 
   #stepPlayback(isFirst: boolean): void {
-    const { base } = this.layers;
+    const { timed } = this.layers;
     // Pressing Play on the last slice starts again from the first, even with looping off.
-    const tidx = base.stepTidx(1, isFirst || readKey(this.view, "loop"));
-    if (tidx !== undefined) base.goToTidx(tidx, !isFirst);
+    const tidx = timed.stepTidx(1, isFirst || readKey(this.view, "loop"));
+    if (tidx !== undefined) timed.goToTidx(tidx, !isFirst);
     else this.togglePlayback();
   }
 

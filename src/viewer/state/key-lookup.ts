@@ -19,11 +19,6 @@ export type AttributeName = {
   [Name in KeyName]: KeyTable[Name] extends { attribute: infer Attribute } ? Attribute : Name;
 }[KeyName];
 
-/** The name of a row that stands for a further layer, such as `vs.*`. */
-export type PrefixRowName = {
-  [Name in keyof KeyTable]: KeyTable[Name]["scope"] extends "prefix" ? Name : never;
-}[keyof KeyTable];
-
 /** A row of the key table, with its name. */
 export interface KeyRow extends ValueType<unknown>, KeyOptions<unknown> {
   readonly name: string;

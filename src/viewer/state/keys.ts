@@ -20,7 +20,7 @@ export interface KeyOptions<Value> {
   /**
    * What the key applies to.
    *
-   * - `layer`: one layer. It can also follow a layer's prefix, as in `vs.cmap`.
+   * - `layer`: one layer. It can also follow a layer's prefix, as in `l2.cmap` or `vs.cmap`.
    * - `map`: the whole map, or one of its panels.
    * - `prefix`: the row stands for the `layer` keys of a further layer.
    * - `element`: it is an attribute of the element, and never part of a permalink.
@@ -42,6 +42,13 @@ export interface KeyOptions<Value> {
   /** Whether the value is a URL, whose credentials are left out of a shared link. */
   readonly isUrl?: boolean;
 }
+
+/** A colour, as six hexadecimal digits. */
+const COLOR: ValueType<string> = {
+  parse: (text) => /^#?([\da-f]{6})$/i.exec(text)?.[1],
+  print: String,
+  expected: "a colour such as ff0000, so it is ignored",
+};
 
 function defineKey<Value, const Options extends KeyOptions<NoInfer<Value>>>(
   type: ValueType<Value>,
@@ -90,6 +97,8 @@ export const KEYS = {
   vectorscale: defineKey(defineNumber(1e-30, 1e30), { scope: "layer", inherit: "same-source" }),
   vectoraxes: defineKey(defineChoice("earth", "grid"), { scope: "layer", inherit: "same-source" }),
   vectorslice: defineKey(TEXT, { scope: "layer", inherit: "same-source" }),
+  visible: defineKey(defineSwitch("off"), { scope: "layer", default: true }),
+  stroke: defineKey(COLOR, { scope: "layer", default: "18212b" }),
   view: defineKey(VIEW_NAME, { scope: "map" }),
   meridian: defineKey(defineNumber(-360, 360), { scope: "map" }),
   map: defineKey(CAMERA, { scope: "map" }),
@@ -102,7 +111,10 @@ export const KEYS = {
   budget: defineKey(defineNumber(1, 1e9), { scope: "map", default: VIEW_BUDGET_BYTES / 2 ** 20 }),
   swipe: defineKey(defineNumber(0, 1), { scope: "map", default: 0.5 }),
   "vs.*": defineKey(TEXT, { scope: "prefix", pattern: /^vs\./ }),
-  "catalog.*": defineKey(TEXT, { scope: "map", inherit: "same-source", pattern: /^catalog\.[a-z]+$/ }),
+  "lN.*": defineKey(TEXT, { scope: "prefix", pattern: /^l([2-9]|[1-9]\d{1,8})\./ }),
+  layer: defineKey(defineNumber(1, 1e9), { scope: "map" }),
+  slider: defineKey(defineNumber(1, 1e9), { scope: "map" }),
+  "catalog.*": defineKey(TEXT, { scope: "layer", inherit: "same-source", pattern: /^catalog\.[a-z]+$/ }),
   "export.*": defineKey(TEXT, { scope: "map", pattern: /^export\.[a-z]+$/ }),
   panel: defineKey(TEXT, { scope: "map" }),
   "series.*": defineKey(TEXT, { scope: "map", pattern: /^series\.[a-z]+$/ }),

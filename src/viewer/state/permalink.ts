@@ -7,10 +7,18 @@ export function parsePermalink(text: string): ViewState {
   return createView(new URLSearchParams(text.replace(/^#/, "")));
 }
 
-/** Returns keys in the order of the key table. The keys of one family are in alphabetical order. */
+/** Returns keys in the order of the key table. The keys of one family are in alphabetical order, and layers by number. */
 export function sortKeys(keys: readonly string[]): string[] {
-  const ranked = keys.map((key) => ({ key, rank: KEY_ROWS.indexOf(findKeyRow(key) as KeyRow) }));
-  return ranked.sort((a, b) => a.rank - b.rank || (a.key < b.key ? -1 : 1)).map(({ key }) => key);
+  const ranked = keys.map((key) => {
+    const [prefix, ownKey] = splitLayerKey(key);
+    // The keys of a numbered layer are in the order of the table too. Those of `vs.` have always been alphabetical.
+    const number = Number(prefix.slice(1, -1)) || 0;
+    const findRank = (name: string): number => KEY_ROWS.indexOf(findKeyRow(name) as KeyRow);
+    return { key, rank: findRank(key), number, ownRank: number && findRank(ownKey) };
+  });
+  return ranked
+    .sort((a, b) => a.rank - b.rank || a.number - b.number || a.ownRank - b.ownRank || (a.key < b.key ? -1 : 1))
+    .map(({ key }) => key);
 }
 
 /** Percent-encodes a text, but leaves "/", ":" and "," readable, as RFC 3986 allows in a fragment (section 3.5). */

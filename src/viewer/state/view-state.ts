@@ -1,5 +1,5 @@
 import { splitFragment } from "../../store/address.js";
-import { isViewKey, type KeyName, type KeyResult, type KeyValue } from "./key-lookup.js";
+import { isViewKey, type KeyName, type KeyResult, type KeyValue, splitLayerKey } from "./key-lookup.js";
 import { KEYS, type KeyOptions } from "./keys.js";
 import type { ValueType } from "./value-types.js";
 import { chooseVersion, hasVersionKey } from "./version-keys.js";
@@ -36,6 +36,13 @@ export function clearKeys(keys: readonly string[]): ViewState {
 /** Returns a view with a prefix in front of each key. */
 export function prefixKeys(prefix: string, view: ViewState): ViewState {
   return Object.fromEntries(Object.entries(view).map(([key, text]) => [prefix + key, text]));
+}
+
+/** Returns the address of each layer that has one of its own, without any fragment. */
+export function listSourceUrls(view: ViewState): string[] {
+  return Object.entries(view).flatMap(([key, url]) =>
+    url && splitLayerKey(key)[1] === "url" ? splitFragment(url).address : [],
+  );
 }
 
 /**

@@ -9,6 +9,7 @@ export const JOBS = {
   statistics: async () => (await import("./analysis-jobs.js")).runStatisticsJob,
   transect: async () => (await import("./transect-job.js")).runTransectJob,
   zones: async () => (await import("./analysis-jobs.js")).runZonesJob,
+  outlines: async () => (await import("./outline-job.js")).runOutlinesJob,
   advice: async () => (await import("./analysis-jobs.js")).runAdviceJob,
   labels: async () => (await import("./label-job.js")).runLabelJob,
   nativePoints: async () => (await import("./native-points-job.js")).runNativePointsJob,

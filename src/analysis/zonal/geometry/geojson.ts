@@ -47,12 +47,12 @@ const createGeoJsonError = (message: string): RasterLensError => new RasterLensE
 /**
  * Parses GeoJSON text. `signature` is the file's first bytes, one to a character, since decoding may have changed them.
  */
-function parseGeoJsonText(text: string, signature = text): unknown {
+function parseGeoJsonText(text: string, noun: string, signature = text): unknown {
   const otherFormat = OTHER_FORMAT_SIGNATURES.find(([pattern]) => pattern.test(signature) || pattern.test(text))?.[1];
-  if (otherFormat) throw createGeoJsonError(`The zones are ${otherFormat}, not GeoJSON. ${CONVERSION_ADVICE}`);
+  if (otherFormat) throw createGeoJsonError(`The ${noun} are ${otherFormat}, not GeoJSON. ${CONVERSION_ADVICE}`);
   if (/^[^{[\n]+\.(geo)?json$/i.test(text))
-    throw createGeoJsonError("The zones are the name of a file. Read or fetch it, and give what it holds.");
-  if (text.trim() === "") throw createGeoJsonError("The file of zones is empty.");
+    throw createGeoJsonError(`The ${noun} are the name of a file. Read or fetch it, and give what it holds.`);
+  if (text.trim() === "") throw createGeoJsonError(`The file of ${noun} is empty.`);
   try {
     return parseJson(text.trim());
   } catch (error) {
@@ -62,7 +62,7 @@ function parseGeoJsonText(text: string, signature = text): unknown {
       return records.map((record) => parseJson(record.trim()));
     } catch {
       throw createGeoJsonError(
-        `The zones are not valid JSON (${getErrorMessage(error)}). Check that the file is GeoJSON, and whole.`,
+        `The ${noun} are not valid JSON (${getErrorMessage(error)}). Check that the file is GeoJSON, and whole.`,
       );
     }
   }
@@ -72,7 +72,7 @@ function parseGeoJsonText(text: string, signature = text): unknown {
  * Parses the `crs` member of 2008's GeoJSON, which RFC 7946 dropped but GDAL still writes. Returns undefined if there
  * is none, or if its coordinates are those of WGS 84.
  */
-async function parseCrsMember(member: unknown): Promise<Crs | undefined> {
+async function parseCrsMember(member: unknown, noun: string): Promise<Crs | undefined> {
   if (member === undefined || member === null) return undefined;
   const { name, code, href } = asObject(asObject(member).properties);
   const identifier = typeof member === "string" ? member : (name ?? code ?? href);
@@ -82,21 +82,21 @@ async function parseCrsMember(member: unknown): Promise<Crs | undefined> {
     const differsFromWgs84 = projection || datum.shifts.length > 0 || datum.meridian !== 0 || unit !== 1;
     return differsFromWgs84 ? crs : undefined;
   } catch (error) {
-    throw createGeoJsonError(`The "crs" of the zones cannot be used. ${getErrorMessage(error)} ${CONVERSION_ADVICE}`);
+    throw createGeoJsonError(`The "crs" of the ${noun} cannot be used. ${getErrorMessage(error)} ${CONVERSION_ADVICE}`);
   }
 }
 
 /** Returns the features of a collection, a sequence or a single feature. A bare geometry is wrapped as a feature. */
-function listFeatures(json: unknown): JsonObject[] {
+function listFeatures(json: unknown, noun: string): JsonObject[] {
   const { type, features, geometryType } = asObject(json);
-  if (Array.isArray(json) && json.every(isObject)) return json.flatMap(listFeatures);
+  if (Array.isArray(json) && json.every(isObject)) return json.flatMap((item) => listFeatures(item, noun));
   if (type === "Topology" || geometryType)
-    throw createGeoJsonError(`The zones are ${type ? "TopoJSON" : "Esri JSON"}. ${CONVERSION_ADVICE}`);
+    throw createGeoJsonError(`The ${noun} are ${type ? "TopoJSON" : "Esri JSON"}. ${CONVERSION_ADVICE}`);
   if (Array.isArray(features))
     return features.map((feature) => (asObject(feature).coordinates ? { geometry: feature } : asObject(feature)));
   if (typeof type !== "string" || type === "FeatureCollection")
     throw createGeoJsonError(
-      "The zones are JSON, but not GeoJSON. Give a FeatureCollection, a Feature, a Polygon or a MultiPolygon.",
+      `The ${noun} are JSON, but not GeoJSON. Give a FeatureCollection, a Feature, a Polygon or a MultiPolygon.`,
     );
   return [type === "Feature" ? asObject(json) : { geometry: json }];
 }
@@ -126,7 +126,7 @@ function parseCorners(ring: unknown, subject: string): Point[] {
 }
 
 /** Throws if a corner cannot be in degrees, with a guess at whether the axes are swapped or the file is projected. */
-function checkDegrees(corners: readonly Point[], subject: string): void {
+export function checkDegrees(corners: readonly Point[], subject: string): void {
   const invalid = corners.find(([lon, lat]) => Math.abs(lon) > 720 || Math.abs(lat) > 90.000001);
   if (!invalid) return;
   const advice =
@@ -182,12 +182,23 @@ function parseZone(
 }
 
 /** Parses text or the bytes of a file. Anything else is taken to be parsed already. */
-async function toJson(geoJson: unknown): Promise<unknown> {
-  if (typeof geoJson === "string") return parseGeoJsonText(geoJson);
+async function toJson(geoJson: unknown, noun: string): Promise<unknown> {
+  if (typeof geoJson === "string") return parseGeoJsonText(geoJson, noun);
   const buffer = geoJson instanceof Blob ? await geoJson.arrayBuffer() : geoJson;
   const bytes = buffer instanceof ArrayBuffer ? new Uint8Array(buffer) : buffer;
   if (!(bytes instanceof Uint8Array)) return geoJson;
-  return parseGeoJsonText(decodeText(bytes), String.fromCharCode(...bytes.subarray(0, 16)));
+  return parseGeoJsonText(decodeText(bytes), noun, String.fromCharCode(...bytes.subarray(0, 16)));
+}
+
+/** Returns the features of GeoJSON, and its coordinate system if that is not WGS 84. `noun` names them in messages. */
+export async function readFeatures(
+  geoJson: unknown,
+  noun: "zones" | "outlines",
+): Promise<{ features: JsonObject[]; crs: Crs | undefined }> {
+  const json = await toJson(geoJson, noun);
+  const features = listFeatures(json, noun);
+  const member = asObject(json).crs ?? features[0]?.crs ?? asObject(features[0]?.geometry).crs;
+  return { features, crs: await parseCrsMember(member, noun) };
 }
 
 /**
@@ -197,9 +208,7 @@ async function toJson(geoJson: unknown): Promise<unknown> {
  * @param nameProperty - The feature property that names the zones. A zone that has no name is named by its index.
  */
 export async function readZones(geoJson: unknown, nameProperty?: string): Promise<ZoneCollection> {
-  const json = await toJson(geoJson);
-  const features = listFeatures(json);
-  const crs = await parseCrsMember(asObject(json).crs ?? features[0]?.crs ?? asObject(features[0]?.geometry).crs);
+  const { features, crs } = await readFeatures(geoJson, "zones");
   if (nameProperty !== undefined && features.every((feature) => findZoneName(feature, nameProperty) === undefined)) {
     const known = Object.keys(asObject(features[0]?.properties)).join(", ") || "none";
     throw createGeoJsonError(`No zone has the property "${nameProperty}". The first one's properties are: ${known}.`);

@@ -65,23 +65,25 @@ function listOperandNames(stored: VariableInfo | undefined, variables: readonly 
 }
 
 /** Puts the entered expression on the map once the worker has accepted it. Returns its error, if it has one. */
-function checkPendingExpression({ layers, view }: Session, draft: CalculationDraft): string | undefined {
+function checkPendingExpression({ layers }: Session, draft: CalculationDraft): string | undefined {
+  const { view } = layers.chosen;
   const expr = draft.pendingExpression;
-  const load = expr === undefined ? undefined : layers.base.loader.loadVariable({ var: view.var, expr });
+  const load = expr === undefined ? undefined : layers.chosen.loader.loadVariable({ var: view.var, expr });
   if (load?.state !== "done") return load?.state === "failed" ? getErrorMessage(load.error) : undefined;
   const reduced = tryParseReduction(view.reduce)?.dimension;
   const reduce = load.value.dims.some(({ name }) => name === reduced) ? view.reduce : undefined;
   draft.pendingExpression = undefined;
-  if (expr !== view.expr) queueMicrotask(() => layers.base.changeData({ expr, reduce }));
+  if (expr !== view.expr) queueMicrotask(() => layers.chosen.changeData({ expr, reduce }));
   return undefined;
 }
 
 function renderExpressionForm(session: Session, draft: CalculationDraft): TemplateResult {
-  const { layers, view } = session;
+  const { layers } = session;
+  const { view } = layers.chosen;
   const errorMessage = checkPendingExpression(session, draft);
   const apply = (text: string): void => {
     Object.assign(draft, { text, pendingExpression: text || undefined });
-    if (!text && view.expr) layers.base.changeData({ expr: undefined });
+    if (!text && view.expr) layers.chosen.changeData({ expr: undefined });
     session.refresh();
   };
   const onSubmit = (event: Event): void => {
@@ -95,8 +97,8 @@ function renderExpressionForm(session: Session, draft: CalculationDraft): Templa
     input.focus();
   };
   const names = listOperandNames(
-    getLoadedValue(layers.base.loader.loadVariable({ var: view.var })),
-    layers.base.loader.names,
+    getLoadedValue(layers.chosen.loader.loadVariable({ var: view.var })),
+    layers.chosen.loader.names,
   );
   const [firstLine, ...caretLines] = errorMessage?.split("\n") ?? [];
   return html`<form class="spread" @submit=${onSubmit}>
@@ -123,8 +125,9 @@ function renderExpressionForm(session: Session, draft: CalculationDraft): Templa
 }
 
 function renderReductionForm(session: Session, draft: CalculationDraft): TemplateResult | typeof nothing {
-  const { layers, view } = session;
-  const info = getLoadedValue(layers.base.loader.loadVariable({ var: view.var, expr: view.expr }));
+  const { layers } = session;
+  const { view } = layers.chosen;
+  const info = getLoadedValue(layers.chosen.loader.loadVariable({ var: view.var, expr: view.expr }));
   const axes = info ? listSeriesAxes(info) : [];
   if (!info || axes.length === 0) return nothing;
   const given = draft.reduction ?? tryParseReduction(view.reduce);
@@ -177,14 +180,14 @@ function renderReductionForm(session: Session, draft: CalculationDraft): Templat
         : nothing
     }
     ${sliders}
-    <button type="button" @click=${() => layers.base.changeData({ reduce: text === view.reduce ? undefined : text })}>
+    <button type="button" @click=${() => layers.chosen.changeData({ reduce: text === view.reduce ? undefined : text })}>
       ${text === view.reduce ? "Show single slices again" : "Show on the map"}
     </button>`;
 }
 
 function renderViewCost(session: Session): TemplateResult | typeof nothing {
   const { layers, camera, viewport, panelLoads, reader } = session;
-  const scene = layers.base.requestedScene;
+  const scene = layers.chosen.requestedScene;
   if (!scene || !camera.isSettled) return nothing;
   const tiles = selectSceneTiles(scene, findVisibleTiles(viewport, scene.info.id));
   const content = toTileContent(scene, scene.info.id);
@@ -202,14 +205,15 @@ function renderViewCost(session: Session): TemplateResult | typeof nothing {
 
 /** Returns the forms for an expression and a reduction, and the cost of the view. */
 export function render(session: Session): TemplateResult {
-  const { layers, view, state } = session;
-  if (!layers.base.loader.isOpen) return html`<p class="quiet">Nothing is open.</p>`;
+  const { layers, state } = session;
+  const { view } = layers.chosen;
+  if (!layers.chosen.loader.isOpen) return html`<p class="quiet">Nothing is open.</p>`;
   const draft = getDraft(session);
   const viewKey = JSON.stringify([view.url, view.var, view.expr, view.reduce]);
   if (draft.viewKey !== viewKey)
     Object.assign(draft, { viewKey, text: view.expr ?? "", pendingExpression: undefined, reduction: undefined });
   const isDerived = view.expr !== undefined || view.reduce !== undefined;
-  const undo = (): void => layers.base.changeData({ expr: undefined, reduce: undefined });
+  const undo = (): void => layers.chosen.changeData({ expr: undefined, reduce: undefined });
   return html`${renderExpressionForm(session, draft)} ${renderReductionForm(session, draft)}
     ${isDerived ? html`<button type="button" @click=${undo}>${state === "loading" ? "Cancel, and show the stored data" : "Show the stored data"}</button>` : nothing}
     ${renderViewCost(session)}`;

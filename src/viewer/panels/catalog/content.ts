@@ -5,6 +5,7 @@ import type { Point } from "../../../model/grid.js";
 import { probePosition } from "../../input/probe-position.js";
 import type { Session } from "../../session/session.js";
 import { type MapShape, showShapes } from "../../session/shape-overlay.js";
+import { findKeyRow } from "../../state/key-lookup.js";
 import { clearKeys, type ViewState } from "../../state/view-state.js";
 import ownStyles from "./catalog.css?inline";
 import { CollectionList } from "./collection-list.js";
@@ -29,15 +30,16 @@ const states = new WeakMap<Session, CatalogPanelState>();
 const shapes = new WeakMap<SceneSummary, { plain: MapShape; marked: MapShape }>();
 
 function getState(session: Session): CatalogPanelState {
-  const { url } = session.view;
+  const { url } = session.layers.chosen.view;
   const known = states.get(session);
   const state = known && known.url === url ? known : { url, collectionList: new CollectionList() };
   states.set(session, state);
-  state.listing = session.layers.base.loader.listing ?? state.listing;
+  state.listing = session.layers.chosen.loader.listing ?? state.listing;
   return state;
 }
 
-const getShownName = ({ view, layers }: Session): string | undefined => view.var ?? layers.base.loader.names[0];
+const getShownName = ({ layers }: Session): string | undefined =>
+  layers.chosen.view.var ?? layers.chosen.loader.names[0];
 
 function drawFootprints(session: Session): void {
   const { listing, pointedAt } = getState(session);
@@ -60,11 +62,12 @@ function drawFootprints(session: Session): void {
 
 /** Shows another variable of the search, and keeps the chosen bands and range where they still apply. */
 function showVariable(session: Session, name: string, more: ViewState = {}): void {
-  const { view, layers } = session;
+  const { layers } = session;
+  const { view } = layers.chosen;
   const isFromPixels = getShownName(session) !== "footprints";
-  const bands = layers.base.pinKeys()?.bands;
+  const bands = layers.chosen.pinKeys()?.bands;
   const style = isFromPixels ? { bands, range: view.range } : clearKeys(["cmap", "expr", "reduce"]);
-  layers.base.changeData({ var: name, ...style, ...more });
+  layers.chosen.changeData({ var: name, ...style, ...more });
 }
 
 function formatResultDate({ date }: SceneSummary): string {
@@ -79,15 +82,19 @@ function renderResult(session: Session, result: SceneSummary): TemplateResult {
   };
   const isShown = variable !== undefined && variable === getShownName(session);
   const openFile = (): void => {
+    const { chosen, all } = session.layers;
+    // With other layers on the map, the camera and the panels stay as they are.
     const kept = ["basemap", "attribution", "view", "budget"];
-    session.change({ ...clearKeys(Object.keys(session.view).filter((key) => !kept.includes(key))), url: file });
+    const isDropped = (key: string): boolean =>
+      all.length > 1 ? findKeyRow(key)?.scope === "layer" : !kept.includes(key);
+    chosen.change({ ...clearKeys(Object.keys(chosen.view).filter(isDropped)), url: file, panel: undefined });
   };
   // The page's request headers are meant for the catalog's host, and would be sent to any new source.
   const mayOpenFile =
     isShown &&
     file &&
     URL.canParse(file) &&
-    new URL(file).origin === new URL(session.view.url ?? "", document.baseURI).origin;
+    new URL(file).origin === new URL(session.layers.chosen.view.url ?? "", document.baseURI).origin;
   return html`<li @pointerenter=${onPoint} @pointerleave=${onPoint} @focusin=${onPoint} @focusout=${onPoint}>
     <button type="button" class="result" aria-pressed=${isShown} ?disabled=${!variable} @click=${() => variable && showVariable(session, variable, { map: undefined })}>
       <span class="spread"><strong>${formatResultDate(result)}</strong><span>${variable ? (cloud === undefined ? "" : `${Math.round(cloud)}% cloud`) : "Cannot be shown"}</span></span>
@@ -98,7 +105,7 @@ function renderResult(session: Session, result: SceneSummary): TemplateResult {
 }
 
 function summarizeListing(session: Session, { results, isComplete, needsCollection }: SearchListing): string {
-  const { listing, error } = session.layers.base.loader;
+  const { listing, error } = session.layers.chosen.loader;
   if (!listing) return error ? "The search failed." : "Searching…";
   if (needsCollection) return "Choose a collection. This catalog cannot search them all at once.";
   if (results.length === 0) return "No scenes match. Widen the search.";
@@ -109,11 +116,12 @@ function summarizeListing(session: Session, { results, isComplete, needsCollecti
 
 /** Returns the search's filters and its list of scenes, and draws their footprints on the map. */
 export function render(session: Session): TemplateResult {
-  const { view, layers } = session;
+  const { layers } = session;
+  const { view } = layers.chosen;
   const { listing = { results: [], isComplete: true }, collectionList } = getState(session);
   collectionList.update(session);
   drawFootprints(session);
-  if (layers.base.loader.isOpen && !layers.base.loader.listing) {
+  if (layers.chosen.loader.isOpen && !layers.chosen.loader.listing) {
     return html`<p>This source is not a catalog. Open the address of a STAC catalog, a STAC API or a stac-geoparquet file.</p>`;
   }
   const isStacked = getShownName(session) === "stack";

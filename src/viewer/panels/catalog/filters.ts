@@ -18,8 +18,8 @@ const SCALINGS: SelectOption[] = [
 ];
 
 function search(session: Session, keys: ViewState, more: ViewState = {}): void {
-  const { bands, range } = session.view;
-  session.layers.base.changeData({ bands, range, ...prefixKeys("catalog.", keys), ...more });
+  const { bands, range } = session.layers.chosen.view;
+  session.layers.chosen.changeData({ bands, range, ...prefixKeys("catalog.", keys), ...more });
 }
 
 /** Returns the bounding box of what is in view, or undefined if none of the Earth is. */
@@ -58,7 +58,7 @@ function toDateFieldValue(end: string | undefined, isLast: boolean): string {
 
 function renderCollectionChoice(session: Session, needsCollection: boolean, list: CollectionList): TemplateResult {
   const { collections, isComplete, error } = list;
-  const chosen = session.view["catalog.collections"];
+  const chosen = session.layers.chosen.view["catalog.collections"];
   const choices: SelectOption[] = [["", needsCollection ? "Choose…" : "All"], ...collections];
   const pick = (id: string): void =>
     search(session, { collections: id || undefined }, clearKeys(["var", "bands", "range", "cmap"]));
@@ -76,7 +76,7 @@ export function renderFilters(
   { needsCollection = false }: SearchListing,
   collectionList: CollectionList,
 ): TemplateResult {
-  const getFilter = (name: string): string | undefined => session.view[`catalog.${name}`];
+  const getFilter = (name: string): string | undefined => session.layers.chosen.view[`catalog.${name}`];
   const ends = getFilter("datetime")?.split("/") ?? [];
   const [first, last] = [toDateFieldValue(ends[0], false), toDateFieldValue(ends.at(-1), true)];
   const onSubmit = (event: SubmitEvent): void => {
@@ -98,7 +98,7 @@ export function renderFilters(
     search(session, { scaling: use === "on" ? undefined : use }, { range: undefined });
   const isScaled =
     getFilter("scaling") !== undefined ||
-    session.layers.base.info?.notices.some((notice) => notice.startsWith("Values are scaled"));
+    session.layers.chosen.info?.notices.some((notice) => notice.startsWith("Values are scaled"));
   const unlisted = ["ids", "where", "assets"].filter(getFilter);
   return html`
     ${renderCollectionChoice(session, needsCollection, collectionList)}

@@ -41,7 +41,7 @@ function formatCaption(layer: MapLayer, opposite: MapLayer): string {
 
 /** Returns the line between the two sides of a swipe, with its handle and a caption for each side. */
 export function renderSwipeBar(session: Session): TemplateResult | typeof nothing {
-  const { base, swipe } = session.layers;
+  const { lowest, swipe } = session.layers;
   const [right] = session.layers.right;
   if (!right) return nothing;
   const moveTo = (fraction: number): void =>
@@ -56,7 +56,7 @@ export function renderSwipeBar(session: Session): TemplateResult | typeof nothin
     event.preventDefault();
     moveTo(swipe + step);
   };
-  const [leftCaption, rightCaption] = [formatCaption(base, right), formatCaption(right, base)].map(
+  const [leftCaption, rightCaption] = [formatCaption(lowest, right), formatCaption(right, lowest)].map(
     (text) => html`<span class="card" ?hidden=${!text}>${text}</span>`,
   );
   return html`<div class="swipe" style=${styleMap({ left: `${100 * swipe}%` })}>

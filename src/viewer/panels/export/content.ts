@@ -43,8 +43,9 @@ const getState = createPanelState(
   }),
 );
 
-function suggestFileStem({ view, layers }: Session, { name }: VariableInfo): string {
-  const isNamed = name !== DEFAULT_VARIABLE_NAME && (view.expr !== undefined || layers.base.loader.names.length > 1);
+function suggestFileStem({ layers }: Session, { name }: VariableInfo): string {
+  const { view } = layers.chosen;
+  const isNamed = name !== DEFAULT_VARIABLE_NAME && (view.expr !== undefined || layers.chosen.loader.names.length > 1);
   const parts = [toFileStem(view.url, "data").replace(/\.zarr$/, ""), isNamed && name, view.reduce?.split(":")[0]];
   return parts.filter(Boolean).join("-");
 }
@@ -75,7 +76,7 @@ export function render(session: Session): TemplateResult {
   const { layers, reader } = session;
   const state = getState(session);
   const { form, task } = state;
-  const info = layers.base.scene?.info;
+  const info = layers.chosen.scene?.info;
   const isBusy = task?.state === "working" || task?.state === "asking";
   if (!info) return html`<p class="quiet">Nothing is open.</p>${isBusy ? task.renderStatus() : nothing}`;
 

@@ -61,7 +61,7 @@ export class ExportForm {
   }
 
   buildOptions(info: VariableInfo): ExportJobOptions {
-    if (this.#url !== this.#session.view.url) this.#resetForNewSource();
+    if (this.#url !== this.#session.layers.chosen.view.url) this.#resetForNewSource();
     const { format, codec, dataType, level, chunks, shards } = this.#choices;
     const spans = info.dims.flatMap((dim, axis) => (isSpatial(dim) ? [] : [[dim.name, this.#getSpan(info, axis)]]));
     const content = {
@@ -147,7 +147,7 @@ export class ExportForm {
   }
 
   #resetForNewSource(): void {
-    this.#url = this.#session.view.url;
+    this.#url = this.#session.layers.chosen.view.url;
     this.#choices = { ...this.#choices, level: "0", chunks: "", shards: "" };
     [this.#box, this.#corner, this.#shapes] = [undefined, undefined, []];
     this.#spans.clear();
@@ -161,7 +161,7 @@ export class ExportForm {
 
   #getSpan({ dims }: VariableInfo, axis: number): IndexSpan {
     const { name, size, role } = dims[axis];
-    const shown = Math.min(size - 1, this.#session.layers.base.scene?.index[axis] ?? 0);
+    const shown = Math.min(size - 1, this.#session.layers.chosen.scene?.index[axis] ?? 0);
     return this.#spans.get(`${size} ${name}`) ?? (role === "band" ? [0, size] : [shown, shown + 1]);
   }
 
@@ -190,7 +190,7 @@ export class ExportForm {
       this.#spans.set(`${size} ${name}`, to);
       this.#session.refresh();
     };
-    const shown = this.#session.layers.base.scene?.index[axis] ?? 0;
+    const shown = this.#session.layers.chosen.scene?.index[axis] ?? 0;
     const isAll = span[1] - span[0] === size;
     return html`<div class="span" role="group" aria-label=${name}>
       <div class="spread"><h3>${name}</h3>${renderCheckbox(`All ${size.toLocaleString("en")}`, isAll, (isOn) => set(isOn ? [0, size] : [shown, shown + 1]))}</div>

@@ -30,7 +30,7 @@ function renderVerdict(report: VariableReport): TemplateResult | typeof nothing 
 
 /** Returns the verdict on the base layer's file, and the variable's metadata and attributes. */
 export function render({ layers, panelLoads, reader }: Session): TemplateResult {
-  const { info } = layers.base;
+  const { info } = layers.chosen;
   const load =
     info &&
     (panelLoads.get(`report ${info.id}`, (signal) =>

@@ -63,11 +63,11 @@ function renderFetchedBlocks(
 
 function loadInspection(session: Session): NetworkInspection | undefined {
   const { layers, panelLoads, reader, cursor } = session;
-  const plane = layers.base.scene?.planes[0];
+  const plane = layers.chosen.scene?.planes[0];
   if (!plane) return undefined;
   const before = lastInspected.get(session);
-  const count = (before?.count ?? 0) + Number(before?.display !== layers.base.display);
-  lastInspected.set(session, { display: layers.base.display, count });
+  const count = (before?.count ?? 0) + Number(before?.display !== layers.chosen.display);
+  lastInspected.set(session, { display: layers.chosen.display, count });
   const key = `inspection ${count} ${cursor.firstResult ? JSON.stringify(cursor.reading?.point) : ""}`;
   const inspection = getLoadedValue(panelLoads.get(key, (signal) => reader.call("inspect", signal, plane))) as
     | NetworkInspection

@@ -49,7 +49,7 @@ function renderNameForm(layer: MapLayer): TemplateResult {
   return renderTextForm(field, (name) => layer.chooseVariable(name));
 }
 
-function renderHeaderForm(session: Session): TemplateResult {
+function renderHeaderForm(session: Session, url: string): TemplateResult {
   const field = {
     label: "Request header",
     placeholder: "Authorization: Bearer …",
@@ -57,7 +57,7 @@ function renderHeaderForm(session: Session): TemplateResult {
     pattern: "\\s*[\\w\\-]+:.+",
   };
   return renderTextForm(field, (text) =>
-    session.sendHeader(text.split(":")[0], text.slice(text.indexOf(":") + 1).trim()),
+    session.sendHeader(url, text.split(":")[0], text.slice(text.indexOf(":") + 1).trim()),
   );
 }
 
@@ -66,8 +66,11 @@ function renderHeaderForm(session: Session): TemplateResult {
  */
 export function renderErrorCard(session: Session, error: RasterLensError): TemplateResult {
   const { code, message } = error;
-  const layer = session.layers.all.find((one) => one.error === error) ?? session.layers.base;
+  const { stack, base, right } = session.layers;
+  const entry = stack?.all.find(({ layer, outlines }) => (outlines.error ?? layer.error) === error);
+  const layer = entry?.layer ?? base;
   const { view, loader } = layer;
+  const url = entry?.ownKeys.url ?? view.url;
   const needsName = code === "needs-name" || (code === "not-found" && loader.isOpen && loader.names.length === 0);
   const renderButton = (text: string, onClick: () => void): TemplateResult =>
     html`<button type="button" @click=${onClick}>${text}</button>`;
@@ -75,12 +78,12 @@ export function renderErrorCard(session: Session, error: RasterLensError): Templ
   const isDerived = view.expr !== undefined || view.reduce !== undefined;
   const heading = message.includes(PLUG_IN_ADVICE) ? "A drive is not plugged in" : ERROR_HEADINGS[code];
   const actions = html`${needsName ? renderNameForm(layer) : nothing}
-    ${view.url !== undefined && message.includes(S3_KEYS_ADVICE) ? renderKeysForm(session, view.url) : nothing}
-    ${code === "forbidden" && layer === session.layers.base ? renderHeaderForm(session) : nothing}
+    ${url !== undefined && message.includes(S3_KEYS_ADVICE) ? renderKeysForm(session, url) : nothing}
+    ${code === "forbidden" && url !== undefined && !right.includes(layer) ? renderHeaderForm(session, url) : nothing}
     ${view.crs && !loader.isOpen && code === "unsupported" ? renderCrsForm(layer) : nothing}
     ${WORTH_RETRYING.includes(code) && !needsName ? renderButton("Try again", () => session.retry()) : nothing}
-    ${isDerived && layer === session.layers.base && loader.isOpen ? renderButton("Show the stored data", () => layer.changeData({ expr: undefined, reduce: undefined })) : nothing}
-    ${error instanceof OverBudgetError ? renderButton(`Load ${describeBytes(error.bytes)}`, () => session.change({ budget: raiseBudget(error.bytes) })) : nothing}`;
+    ${isDerived && !right.includes(layer) && loader.isOpen ? renderButton("Show the stored data", () => layer.changeData({ expr: undefined, reduce: undefined })) : nothing}
+    ${error instanceof OverBudgetError ? renderButton(`Load ${describeBytes(error.bytes)}`, () => session.change({ budget: raiseBudget(error.bytes + error.otherBytes) })) : nothing}`;
   return html`<div class="card error" role="alert" data-code=${code}>
     <strong>${layer.label}${heading}</strong>
     <p>${firstLine}</p>

@@ -22,21 +22,21 @@ function renderStaleSliceNote({ display, requestedScene }: MapLayer): TemplateRe
 export function renderProgress({ layers, bytesLoaded }: Session): TemplateResult {
   const { base } = layers;
   const [loaded, total] = (["loaded", "total"] as const).map((count) =>
-    layers.all.reduce((sum, { display }) => sum + (display?.[count] ?? 0), 0),
+    layers.visible.reduce((sum, { display }) => sum + (display?.[count] ?? 0), 0),
   );
   const bytes = bytesLoaded > 0 ? ` · ${describeBytes(bytesLoaded)}` : "";
   const text = `${base.requestedScene ? `Loading ${loaded} of ${total} tiles` : "Opening"}${bytes}`;
   const percent = base.requestedScene && total > 0 ? Math.round((100 * loaded) / total) : undefined;
   return html`<div class="card progress" role="progressbar" aria-label="Loading" aria-valuenow=${percent ?? nothing} aria-valuetext=${text}>
     <span>${text}</span>
-    ${layers.all.map(renderStaleSliceNote)}
+    ${layers.visible.map(renderStaleSliceNote)}
     <div class="bar" style=${styleMap({ width: `${Math.max(6, percent ?? 0)}%` })}></div>
   </div>`;
 }
 
 /** Returns the button that goes with a notice about a likely fill value, and nothing for any other notice. */
 function renderNodataOffer({ layers }: Session, notice: string): TemplateResult | typeof nothing {
-  for (const layer of layers.all) {
+  for (const layer of layers.visible) {
     const fill = layer.display?.likelyFill;
     if (fill === undefined || !notice.endsWith(describeLikelyFill(fill))) continue;
     const accept = (): void => layer.change(printKeys({ nodata: [...(readKey(layer.view, "nodata") ?? []), fill] }));

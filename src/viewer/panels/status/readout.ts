@@ -2,9 +2,11 @@ import { styleMap } from "lit/directives/style-map.js";
 import { html, nothing, type TemplateResult } from "lit/html.js";
 import { findClassNames } from "../../../model/classes.js";
 import type { LayerReading } from "../../input/cursor-probe.js";
+import { formatTitle } from "../../layers/legend.js";
 import { findXyzBasemap } from "../../session/base-map.js";
 import { computeMercatorZoom, computeScaleBar } from "../../session/map-scale.js";
 import type { Session } from "../../session/session.js";
+import { toShownValue } from "../../style/display-unit.js";
 import { formatLonLat, formatNumber } from "../../ui/format.js";
 
 function formatReading({ scene, probe }: LayerReading): string {
@@ -14,22 +16,32 @@ function formatReading({ scene, probe }: LayerReading): string {
   if (probe.values.every(Number.isNaN)) return probe.cell ? "no data" : "";
   const { dataType, units, classes } = scene.info;
   const digits = dataType === "float64" ? 15 : dataType.endsWith("int32") ? 11 : 7;
-  const values = probe.values.map((value) => (Number.isNaN(value) ? "no data" : formatNumber(value, digits)));
+  const values = probe.values.map((value) =>
+    Number.isNaN(value) ? "no data" : formatNumber(toShownValue(scene.unit, value, digits), digits),
+  );
   const meaning = probe.values.length === 1 ? findClassNames(classes, probe.values[0]).join(", ") : "";
-  return `${values.join(", ")} ${meaning || (scene.channels.every((channel) => channel.units === units) && units) || ""}`.trim();
+  return `${values.join(", ")} ${meaning || (scene.channels.every((channel) => channel.units === units) && scene.unit.label) || ""}`.trim();
 }
 
-/** Returns the value of each layer under the cursor, and the cursor's coordinates. */
+/** Returns the value of each layer under the cursor, from the top one down, and the cursor's coordinates. */
 export function renderReadout({ cursor, viewport, layers }: Session): TemplateResult | typeof nothing {
   if (!cursor.reading) return nothing;
   const { point } = cursor.reading;
   const { lonLat = "lonLat" in point ? point.lonLat : null, cell = null } = cursor.firstResult ?? {};
   const cellText = cell ? `column ${cell[0]}, row ${cell[1]}` : "";
   const place = lonLat ? formatLonLat(lonLat[0], lonLat[1], computeMercatorZoom(viewport, layers.base.info)) : cellText;
-  const values = cursor.reading.layers.map(formatReading).filter(Boolean);
+  const readings = cursor.reading.layers.toReversed();
+  const values = readings.flatMap((reading) => {
+    const text = formatReading(reading);
+    if (!text) return [];
+    const title = formatTitle(reading.scene.info, reading.layer.view.url);
+    return readings.length > 1
+      ? html`<span class="reading"><span class="quiet layer-name">${title}</span> <strong>${text}</strong></span>`
+      : html`<strong>${text}</strong>`;
+  });
   if (!place && values.length === 0) return nothing;
   return html`<div class="card readout" role="group" aria-label="Under the cursor">
-    ${values.map((value) => html`<strong>${value}</strong>`)}<span class="quiet">${place}</span>
+    ${values}<span class="quiet">${place}</span>
   </div>`;
 }
 

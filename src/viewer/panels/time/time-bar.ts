@@ -8,6 +8,7 @@ import { printKeys, readKey } from "../../state/view-state.js";
 import { createDragListener, renderIconButton, renderSelect, renderSlider, renderTextForm } from "../../ui/controls.js";
 import { formatLabel } from "../../ui/format.js";
 import { getTimeline, type Timeline } from "../../ui/timeline.js";
+import { stackParts } from "../layers/on-demand.js";
 import { formatValidTime } from "./valid-time.js";
 
 const SPEEDS = [0.5, 1, 2, 4, 8, 16, 30];
@@ -41,7 +42,7 @@ function renderDateForm(
     // If a label cannot be read, the nearest of those that are known is the best that there is.
     const findKnown = (): number => getTimeline(info.labels[axis], true).findNearestDate(text) ?? nearestKnown;
     const index = await searchForDate(info, axis, text, controller.signal).catch(findKnown);
-    if (!controller.signal.aborted && session.layers.base.info === info) goTo(index);
+    if (!controller.signal.aborted && session.layers.timed.info === info) goTo(index);
   };
   const onDate = (text: string): string | undefined => {
     const index = timeline.findNearestDate(text);
@@ -56,13 +57,14 @@ function renderDateForm(
 }
 
 /**
- * Returns the slider and the playback controls for the base layer's `tidx` dimension. They also show while the view
+ * Returns the slider and the playback controls for the `tidx` dimension of the layer that has them.
+ * They also show while the view
  * names an invalid slice, since the slider is then the way to a valid one.
  */
 export function renderTimeBar(session: Session): TemplateResult | typeof nothing {
   const { layers, playback, view } = session;
-  const { base } = layers;
-  const { info, scene } = base;
+  const { timed } = layers;
+  const { info, scene } = timed;
   const axis = info ? findTidxAxis(info.dims) : -1;
   if (!info || axis < 0) return nothing;
   const { name, size, role } = info.dims[axis];
@@ -70,17 +72,18 @@ export function renderTimeBar(session: Session): TemplateResult | typeof nothing
   const text = index === undefined ? "No slice" : formatLabel(info, axis, index);
   const validTime = scene && formatValidTime(info, scene.index);
   const when = html`<div class="when">
-    <strong class=${base.display?.scene?.index[axis] === index ? "" : "coming"}>${text}</strong>
+    <strong class=${timed.display?.scene?.index[axis] === index ? "" : "coming"}>${text}</strong>
     ${validTime ? html`<span>valid ${validTime}</span>` : nothing}
     <span class="quiet">${name}${index === undefined ? "" : ` · ${(index + 1).toLocaleString("en")} of ${size.toLocaleString("en")}`}</span>
   </div>`;
-  if (size < 2) return html`<section class="card time" aria-label="Slices">${when}</section>`;
+  if (size < 2)
+    return html`<section class="card time" aria-label="Slices">${when}${stackParts?.renderLayerDates(session)}</section>`;
 
   const timeline = getTimeline(info.labels[axis], role === "time");
   const goTo = (tidx: number, isContinuation = false): void => {
     playback.stop();
     dateSearches.get(session)?.abort();
-    base.goToTidx(tidx, isContinuation);
+    timed.goToTidx(tidx, isContinuation);
   };
   const drag = createDragListener((event, track, isContinuation) => {
     const { left, width } = track.getBoundingClientRect();
@@ -89,7 +92,7 @@ export function renderTimeBar(session: Session): TemplateResult | typeof nothing
   });
   // The pointer chooses slices by date, so the hidden `<input>`, which goes by index, must not follow it too.
   const preventNativeDrag = { passive: false, handleEvent: (event: Event): void => event.preventDefault() };
-  const buffered = (scene ? base.buffer.listBufferedIndices(scene) : []).map(
+  const buffered = (scene ? timed.buffer.listBufferedIndices(scene) : []).map(
     (at) => `M${timeline.toFraction(at).toFixed(4)} 18h0`,
   );
   const isLooping = readKey(view, "loop");
@@ -102,7 +105,7 @@ export function renderTimeBar(session: Session): TemplateResult | typeof nothing
   };
   return html`<section class="card time" aria-label="Slices">
     ${renderIconButton(playback.isPlaying ? "pause" : "play", playback.isPlaying ? "Pause" : "Play", () => session.togglePlayback())}
-    ${renderIconButton("previous", "Previous slice", () => goTo(base.stepTidx(-1) ?? 0))}
+    ${renderIconButton("previous", "Previous slice", () => goTo(timed.stepTidx(-1) ?? 0))}
     <div class="track" @pointerdown=${drag} @pointermove=${drag} @mousedown=${preventNativeDrag} @touchstart=${preventNativeDrag}>
       <svg viewBox="0 0 1 20" preserveAspectRatio="none" aria-hidden="true">
         ${svg`<path class="ticks" d=${guard([timeline], () => buildTickPath(timeline, size))} /><path class="buffered" d=${buffered.join("")} />`}
@@ -111,11 +114,12 @@ export function renderTimeBar(session: Session): TemplateResult | typeof nothing
       <div class="spread quiet ends" aria-hidden="true">${[0, size - 1].map((end) => html`<span>${formatLabel(info, axis, end).split(/ \d\d:/)[0]}</span>`)}</div>
       ${renderSlider({ label: role === "time" ? "Time" : name, size, index: index ?? 0, text, onMove: goTo })}
     </div>
-    ${renderIconButton("next", "Next slice", () => goTo(base.stepTidx(1) ?? 0))}
+    ${renderIconButton("next", "Next slice", () => goTo(timed.stepTidx(1) ?? 0))}
     ${when}
     ${timeline.hasDates ? renderIconButton("calendar", "Go to date", toggleDateForm, { isOpen: withOpenDateForm.has(session) }) : nothing}
     ${timeline.hasDates && withOpenDateForm.has(session) ? renderDateForm(session, info, timeline, goTo) : nothing}
     ${renderIconButton("loop", "Loop", () => session.change(printKeys({ loop: !isLooping }), true), { isPressed: isLooping })}
     ${renderSelect("Slices a second", speeds, speed, (value) => session.change(printKeys({ speed: Number(value) }), true))}
+    ${stackParts?.renderLayerDates(session)}
   </section>`;
 }

@@ -1,8 +1,8 @@
 import { ref } from "lit/directives/ref.js";
 import { html, nothing, type TemplateResult } from "lit/html.js";
 import type { Commit } from "../../../model/history.js";
-import { COMPARISON_PREFIX } from "../../layers/comparison.js";
 import { formatCommitDate } from "../../layers/legend.js";
+import { COMPARISON_PREFIX } from "../../layers/stack/comparison.js";
 import type { Session } from "../../session/session.js";
 import { chooseVersion } from "../../state/version-keys.js";
 import { clearKeys, type ViewState } from "../../state/view-state.js";
@@ -23,9 +23,9 @@ interface VersionsState {
 const getState = createPanelState((): VersionsState => ({}));
 
 /** Shows another version, in the same style, and at the same slice if that version has it. */
-function showVersion({ layers: { base } }: Session, keys: ViewState): void {
-  const { range, bands } = base.view;
-  base.changeData({ range, bands, ...chooseVersion(keys) });
+function showVersion({ layers: { chosen: layer } }: Session, keys: ViewState): void {
+  const { range, bands } = layer.view;
+  layer.changeData({ range, bands, ...chooseVersion(keys) });
 }
 
 /** Puts a snapshot on the right of the swipe, in place of whatever is there. With no id, it ends the swipe. */
@@ -54,8 +54,8 @@ function renderVersionChoice(session: Session, { versions = [], head, isComplete
 
 function renderCommit(session: Session, list: HistoryList, commit: Commit, row?: number): TemplateResult {
   const state = getState(session);
-  const { base, right } = session.layers;
-  const isShown = commit.id === (base.loader.commit?.id ?? base.view.snapshot);
+  const { chosen, lowest, right } = session.layers;
+  const isShown = commit.id === (chosen.loader.commit?.id ?? chosen.view.snapshot);
   const isCompared = right.some(({ view, loader }) => commit.id === (loader.commit?.id ?? view.snapshot)) && !isShown;
   const message = commit.message.trim() || "No message";
   const names = (list.versions ?? []).filter(({ id }) => id === commit.id);
@@ -71,7 +71,7 @@ function renderCommit(session: Session, list: HistoryList, commit: Commit, row?:
       <span class="quiet">${commit.id}</span>
       ${names.length > 0 ? html`<span class="refs">${names.map(({ kind, name }) => html`<span title=${kind}>${name}</span> `)}</span>` : nothing}
     </button>
-    <button type="button" aria-label="Compare with ${message}, ${commit.id}" aria-pressed=${isCompared} ?disabled=${isShown} @click=${() => compareWith(session, isCompared ? undefined : commit.id)}>Compare</button>
+    <button type="button" aria-label="Compare with ${message}, ${commit.id}" aria-pressed=${isCompared} ?disabled=${isShown || chosen !== lowest} @click=${() => compareWith(session, isCompared ? undefined : commit.id)}>Compare</button>
   </li>`;
 }
 
@@ -96,11 +96,11 @@ function renderListEnd(session: Session, list: HistoryList): TemplateResult {
 /** Returns the choice of a branch or a tag, and its history, in which each commit can be shown or compared. */
 export function render(session: Session): TemplateResult {
   const state = getState(session);
-  if (state.list?.url !== session.view.url) onClose(session);
+  if (state.list?.url !== session.layers.chosen.view.url) onClose(session);
   state.list ??= new HistoryList(session);
   const { list } = state;
   list.update();
-  const { commit, isOpen, error } = session.layers.base.loader;
+  const { commit, isOpen, error } = session.layers.chosen.loader;
   if (!commit && !list.versions) {
     const reason = isOpen ? "This source has no versions. An Icechunk repository has." : "Nothing is open.";
     return html`<p class="quiet">${isOpen || error ? reason : "Reading…"}</p>`;

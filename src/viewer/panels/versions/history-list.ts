@@ -39,12 +39,12 @@ export class HistoryList {
 
   constructor(session: Session) {
     this.#session = session;
-    this.url = session.view.url;
+    this.url = session.layers.chosen.view.url;
   }
 
   /** Follows the version on the map, and starts whatever reads that takes. */
   update(): void {
-    const { view, loader } = this.#session.layers.base;
+    const { view, loader } = this.#session.layers.chosen;
     const { commit } = loader;
     if (!commit) return;
     const kind = view.tag === undefined ? "branch" : "tag";
@@ -69,7 +69,7 @@ export class HistoryList {
     Object.assign(this, { head, commits: [], next: undefined });
     this.#run(async (signal) => {
       const { reader, layers } = this.#session;
-      const refs = await reader.call("listRefs", signal, layers.base.loader.key ?? "");
+      const refs = await reader.call("listRefs", signal, layers.chosen.loader.key ?? "");
       signal.throwIfAborted();
       const versions = listVersions(refs);
       const main = versions.find(({ kind, name }) => kind === "branch" && name === "main");
@@ -83,7 +83,7 @@ export class HistoryList {
   async #readPage(signal: AbortSignal): Promise<void> {
     const { reader, layers } = this.#session;
     if (this.next === undefined) return;
-    const { commits, next } = await reader.call("readHistory", signal, layers.base.loader.key ?? "", this.next);
+    const { commits, next } = await reader.call("readHistory", signal, layers.chosen.loader.key ?? "", this.next);
     signal.throwIfAborted();
     this.commits = [...this.commits, ...commits];
     // A damaged history could lead back to a commit that is already listed.

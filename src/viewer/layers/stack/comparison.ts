@@ -1,33 +1,22 @@
-import { RasterLensError } from "../../model/error.js";
-import type { VariableInfo } from "../../worker/tiles/variable-info.js";
-import { findKeyRow } from "../state/key-lookup.js";
-import { type Inheritance, KEYS } from "../state/keys.js";
-import { hasVersionKey } from "../state/version-keys.js";
-import { filterKeys, type ViewState } from "../state/view-state.js";
-import type { LayerRole } from "./layer-role.js";
-import type { MapLayer } from "./map-layer.js";
-import { type SourceAccess, toAbsoluteAddress } from "./source-access.js";
-import { hasRanges } from "./style.js";
+import type { VariableInfo } from "../../../worker/tiles/variable-info.js";
+import { findKeyRow } from "../../state/key-lookup.js";
+import { type Inheritance, KEYS } from "../../state/keys.js";
+import { hasVersionKey } from "../../state/version-keys.js";
+import { filterKeys, type ViewState } from "../../state/view-state.js";
+import type { MapLayer } from "../map-layer.js";
+import type { SourceAccess } from "../source-access.js";
+import { hasRanges } from "../style.js";
 
 /** What the keys of the right side of a swipe start with. */
 export const COMPARISON_PREFIX = "vs.";
 
-/** The role of the layer to the right of the swipe. It follows the base layer wherever it does not say otherwise. */
-export const COMPARISON_ROLE: LayerRole = {
-  label: "On the right: ",
-  isRightOfSwipe: true,
-  resolve: resolveComparedLayer,
-  completeChanges: spellOutRemovals,
-  pinKeys: pinComparedLayer,
-};
-
-/** Returns the keys of a view that the right side inherits under any of some conditions. */
-function pickInherited(view: ViewState, conditions: readonly Inheritance[]): ViewState {
+/** Returns the keys of a view that a further layer inherits under any of some conditions. */
+export function pickInherited(view: ViewState, conditions: readonly Inheritance[]): ViewState {
   return filterKeys(view, (key) => conditions.some((condition) => condition === findKeyRow(key)?.inherit));
 }
 
-/** Returns the conditions for inheriting that the right side's own keys decide, before its data is known. */
-function listConditions(ownKeys: ViewState): Inheritance[] {
+/** Returns the conditions for inheriting that a further layer's own keys decide, before its data is known. */
+export function listConditions(ownKeys: ViewState): Inheritance[] {
   if (ownKeys.url !== undefined) return ["always"];
   const conditions: Inheritance[] = ["always", "same-source"];
   if (!hasVersionKey(ownKeys)) conditions.push("same-version");
@@ -36,7 +25,7 @@ function listConditions(ownKeys: ViewState): Inheritance[] {
 }
 
 /** Replaces each removal of an inherited key with its default, since otherwise the left side's value would return. */
-function spellOutRemovals(changes: ViewState): ViewState {
+export function spellOutRemovals(changes: ViewState): ViewState {
   const printDefault = (key: string): string | undefined => {
     // The default bands depend on the data. A new variable inherits none, so it needs none spelled out.
     if (key === "bands" && !("var" in changes)) return "1";
@@ -81,51 +70,42 @@ export function sharesScale(left: MapLayer, right: MapLayer): boolean {
   return isSameQuantity(a.info, b.info) && (a.info.id !== b.info.id || String(a.bands) === String(b.bands));
 }
 
-/** Returns a text that is equal for two addresses only if they are read from the same host. */
-function identifyHost(url: string | undefined): string | undefined {
-  try {
-    // URL.origin is "null" for s3:// and its like, and a bucket's host also depends on these parameters.
-    const { protocol, host, searchParams } = new URL(toAbsoluteAddress(url ?? ""));
-    return `${protocol}${host} ${searchParams.get("endpoint")} ${searchParams.get("account")}`;
-  } catch {
-    return undefined;
-  }
+/** Returns the colour map and the unit that a layer has chosen. A layer that is given a range would choose neither. */
+function pickColorChoices({ scene }: MapLayer): ViewState {
+  return { cmap: scene?.coloring.mode === "rgb" ? undefined : scene?.colorMap, units: scene?.unit.name };
 }
 
 /**
  * Resolves the right side. It first inherits what its own keys allow. Once its variable is known to be the same
  * quantity as the left's, it inherits the style, and then the range.
  */
-function resolveComparedLayer(right: MapLayer, left: MapLayer, ownKeys: ViewState, access: SourceAccess): boolean {
+export function resolveComparedLayer(
+  right: MapLayer,
+  left: MapLayer,
+  ownKeys: ViewState,
+  access: SourceAccess,
+): boolean {
   let view = { ...pickInherited(left.view, listConditions(ownKeys)), ...ownKeys };
-  // Request headers are meant for the left side's host, and must not reach any other.
-  const ownAccess = identifyHost(view.url) === identifyHost(left.view.url) ? access : { ...access, headers: undefined };
-  if (!right.resolve(view, ownAccess)) return false;
+  if (!right.resolve(view, access)) return false;
   if (isSameQuantity(left.info, right.info)) {
     view = { ...pickInherited(left.view, ["same-quantity"]), ...view };
-    right.resolve(view, ownAccess);
+    right.resolve(view, access);
   }
   const { ranges } = left;
   if (ownKeys.range === undefined && ranges && sharesScale(left, right))
-    right.resolve({ ...view, range: KEYS.range.print(ranges) }, ownAccess);
-  const [a, b] = [left.info, right.info];
-  if (a && b && (a.isOnEarth !== b.isOnEarth || (!a.isOnEarth && Math.abs(a.radius - b.radius) > 0.01 * a.radius))) {
-    right.requestedScene = undefined;
-    right.buffer.clear();
-    right.error ??= new RasterLensError(
-      "unsupported",
-      "The two sides are not placed on the same planet, so they cannot be laid together.",
-    );
-  }
+    right.resolve({ ...pickColorChoices(left), ...view, range: KEYS.range.print(ranges) }, access);
   return true;
 }
 
 /** Pins only the keys that the right side does not inherit, so that it goes on following the left side. */
-function pinComparedLayer(right: MapLayer, left: MapLayer, ownKeys: ViewState): ViewState {
+export function pinComparedLayer(right: MapLayer, left: MapLayer, ownKeys: ViewState): ViewState {
   const pinned = Object.entries(right.pinKeys() ?? {}).filter(([key]) => {
-    if (key === "range") return ownKeys.range !== undefined || !sharesScale(left, right);
+    const hasOwnRange = ownKeys.range !== undefined || !sharesScale(left, right);
+    if (key === "range") return hasOwnRange;
+    if (key === "cmap" || key === "units")
+      return hasOwnRange && !(left.view[key] !== undefined && isSameQuantity(left.info, right.info));
     if (findKeyRow(key)?.inherit === "same-version") return !listConditions(ownKeys).includes("same-version");
-    return key === "tlabel" || (ownKeys.url !== undefined && key !== "cmap");
+    return key === "tlabel" || ownKeys.url !== undefined;
   });
   return Object.fromEntries(pinned);
 }
