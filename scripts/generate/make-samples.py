@@ -103,7 +103,8 @@ def ocean_temperature() -> None:
     _, depth, lat, lon = (temperature[name].values for name in temperature.dims)
     dims = [
         {"NAME": "month", "TYPE": "TEMPORAL", "DATATYPE": "String", "VALUES": list(calendar.month_name)[1:]},
-        {"NAME": "depth", "TYPE": "VERTICAL", "DATATYPE": "Int32", "DIRECTION": "DOWN", "VALUES": depth.astype(int)},
+        {"NAME": "depth", "TYPE": "VERTICAL", "DATATYPE": "Int32", "DIRECTION": "DOWN", "UNITS": "m",
+         "VALUES": depth.astype(int)},
     ]
     packed = (temperature / 0.02).round().fillna(-32768).values.astype("int16")
     write_multidim_cog(SAMPLES / "ocean-temperature.tif", "temperature", packed, dims, (lon[0] - 1, lat[0] + 1), 2,
