@@ -74,11 +74,15 @@ export function roundOutward(min: number, max: number, digits = 3): ValueRange {
  * Returns the range from the 2nd to the 98th percentile of some sorted values, as xarray's `robust=True` does, or their
  * whole range if those two are equal. A log scale uses only the values above 0. Returns undefined if there are none.
  */
-export function computeRobustRange(sortedValues: Float32Array, isLog: boolean): ValueRange | undefined {
+export function computeRobustRange(
+  sortedValues: Float32Array,
+  isLog: boolean,
+  clippedFraction = CLIPPED_FRACTION,
+): ValueRange | undefined {
   const sorted = isLog ? sortedValues.filter((value) => value > 0) : sortedValues;
   if (sorted.length === 0) return undefined;
   const last = sorted.length - 1;
-  const clipped = Math.floor(last * CLIPPED_FRACTION);
+  const clipped = Math.floor(last * clippedFraction);
   const isMostlyConstant = sorted[clipped] === sorted[last - clipped];
   const [min, max] = isMostlyConstant ? [sorted[0], sorted[last]] : [sorted[clipped], sorted[last - clipped]];
   if (!isLog) return roundOutward(min, max);

@@ -174,7 +174,10 @@ export class SliceBuffer {
   computeViewStretch(): ValueRange[] | undefined {
     const scene = this.#shown?.scene;
     const ranges =
-      scene && this.#separateFills(scene).map(({ data }) => computeRobustRange(data, scene.coloring.isLog));
+      scene &&
+      this.#separateFills(scene).map(({ data }) =>
+        computeRobustRange(data, scene.coloring.isLog, scene.clippedFraction),
+      );
     return ranges?.some(Boolean) ? ranges.map((range) => range ?? [1, 2]) : undefined;
   }
 

@@ -11,10 +11,12 @@ import { KEYS } from "../state/keys.js";
 import type { ViewState } from "../state/view-state.js";
 import { buildClassPalette } from "./class-palette.js";
 import { type DisplayUnit, fromShownValue, keepUnit, toShownValue } from "./display-unit.js";
-import { chooseColorMap, findConventionalRange, namesClasses, type Quantity } from "./quantities.js";
+import { chooseColorMap, findConventionalRange, isRelief, namesClasses, type Quantity } from "./quantities.js";
 import type { StyleLoader } from "./style-loader.js";
 
 const [VIRIDIS, , TAB10] = BUILT_IN_COLOR_MAPS;
+/** Mountains and trenches are a small part of a map of relief, but they are not outliers. */
+const RELIEF_CLIPPED_FRACTION = 0.001;
 
 /** A table of one transparent entry, for a composite and for a colour map that has yet to arrive. */
 export const NO_COLORS = new Uint8Array(4);
@@ -39,6 +41,8 @@ export interface BandStyle {
   readonly ramp?: Pick<ColorMap, "kind" | "table">;
   /** The value range of each channel. It is undefined until values have been read, and for a composite's own stretch. */
   readonly ranges: readonly ValueRange[] | undefined;
+  /** The fraction of the values that the automatic stretch leaves out at each end, if it is not the usual one. */
+  readonly clippedFraction?: number;
   /** The unit in which the legend, the cursor and the charts show values. */
   readonly unit: DisplayUnit;
   readonly coloring: Pick<Coloring, "mode" | "table" | "firstValue" | "isHinged" | "breaks">;
@@ -138,5 +142,6 @@ export function resolveBandStyle(context: StyleContext): BandStyle {
   const unit = resolveUnit(context);
   const isPicture = isAsStored && colors.isMinWhite && info.dataType === "uint8";
   const automatic = isPicture ? ([0, 255] as const) : fitRange(quantity, kind, unit, isLog);
-  return { colorMap, ramp: map, unit, ...resolveScale(context, map, automatic) };
+  const clippedFraction = !given && isRelief(quantity) ? RELIEF_CLIPPED_FRACTION : undefined;
+  return { colorMap, ramp: map, unit, clippedFraction, ...resolveScale(context, map, automatic) };
 }

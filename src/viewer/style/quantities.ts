@@ -100,12 +100,19 @@ export function namesClasses({ words, units }: Quantity, { dataType, isScaled, d
   return dataType.includes("int") && !isScaled && !derivation && /^1?$/.test(units) && CLASSES.test(words);
 }
 
+/** Returns whether a quantity is the height of the land or of the sea floor. */
+export function isRelief({ words, units, isDifference }: Quantity): boolean {
+  const isLength = /^(m|met(er|re)s?|km|ft|feet|)$/i.test(units);
+  return (
+    RELIEF.test(words) && isLength && !isDifference && !/(sea|water) surface|dynamic|slope|shade|angle/.test(words)
+  );
+}
+
 /** Returns the name of the colour map that suits a continuous quantity, or undefined if nothing is known about it. */
 export function chooseColorMap(quantity: Quantity): string | undefined {
-  const { words, units, isDifference, stretch } = quantity;
+  const { words, isDifference, stretch } = quantity;
   if (findTurn(quantity)) return "twilight";
-  const isLength = /^(m|met(er|re)s?|km|ft|feet|)$/i.test(units);
-  if (RELIEF.test(words) && isLength && !isDifference && !/sea surface|dynamic|slope|shade|angle/.test(words)) {
+  if (isRelief(quantity)) {
     if (!stretch || measureBalance(stretch) >= MIN_RELIEF_BALANCE) return "bukavu";
     if (stretch[1] < -stretch[0]) return "deep_r";
     return /bathymetr/.test(words) ? "deep" : "land";

@@ -3,6 +3,7 @@ import { isProjected } from "../../grid/surfaces.js";
 import type { Cache } from "../../store/cache.js";
 import { gatherSlice } from "../../warp/gather.js";
 import { prefetchTileBlocks, runWhenIdle } from "./prefetch.js";
+import type { Smoothing } from "./smoothing.js";
 import { getTilePlan, getTilePlanKey, type TilePlan, type VariableTile } from "./tile-plan.js";
 
 /** The physical values under the pixels of a tile. */
@@ -17,6 +18,7 @@ export interface TileValues {
 export interface SliceTile extends VariableTile {
   /** The slice's index along every dimension, with 0 for x and y. */
   readonly index: readonly number[];
+  readonly smoothing?: Smoothing;
 }
 
 async function gatherTile(
@@ -36,6 +38,10 @@ async function gatherTile(
       return gatherSlice(level, plans[plane], index, getPlane(plane), { signal, onBlock: level.markFetched });
     }),
   );
+  if (slices[0].smoothing) {
+    const { smoothTile } = await import("./smoothing.js");
+    await Promise.all(slices.map((slice, plane) => smoothTile(cache, slice, slice.index, getPlane(plane), signal)));
+  }
   if (exaggeration) {
     const { computeHillshade } = await import("./hillshade.js");
     const shade = await computeHillshade(cache, slices[0], slices[0].index, getPlane(0), exaggeration, signal);
