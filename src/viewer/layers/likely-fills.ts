@@ -89,7 +89,7 @@ export function separateFills(sorted: Float32Array, { scale, offset }: VariableI
   const identify: IdentifyFill = (value) =>
     Math.abs(value) >= HUGE ? Number(value.toPrecision(6)) : usual.find((fill) => Math.fround(fill) === value);
   const isolated = separateIsolatedFills(sorted, identify);
-  return isolated.fills.length > 0 ? isolated : (separateBlendedFill(sorted, identify) ?? isolated);
+  return separateBlendedFill(isolated.data, identify) ?? isolated;
 }
 
 /** Returns the notice about a likely fill value, beside which the viewer offers to treat it as nodata. */
