@@ -13,6 +13,7 @@ import type { LayerList } from "../layers/layer-list.js";
 import type { MapLayerHost } from "../layers/map-layer.js";
 import type { SourceAccess } from "../layers/source-access.js";
 import type { LayerStack, LayerStackHost } from "../layers/stack/layer-stack.js";
+import { OverlayLoader } from "../overlays/overlay-loader.js";
 import { applyChanges, expandSourceFragment, readKey, type ViewState } from "../state/view-state.js";
 import { chooseBasemap } from "./base-map.js";
 import { CameraController, createViewport, findVisibleTiles } from "./camera.js";
@@ -53,6 +54,8 @@ export class Session {
   readonly change: MapLayerHost["change"];
   readonly camera = new CameraController(() => this.#schedule());
   readonly canvases: MapCanvases;
+  /** The contours and the vectors. */
+  readonly overlays: OverlayLoader;
   readonly cursor = new CursorProbe(() => this.#host.onUpdate());
   readonly playback = new Playback((isFirst) => this.#stepPlayback(isFirst));
   /** Holds what panels are waiting for, and renders them again when it arrives. */
@@ -77,6 +80,7 @@ export class Session {
       { onBytes: (count) => this.#countBytes(count), onWait: () => this.refresh(), onCrash: () => this.#onCrash() },
       lender ? lender.#connection : undefined,
     );
+    this.overlays = new OverlayLoader(this, () => this.#schedule(), lender !== undefined);
     this.canvases = new MapCanvases(
       map,
       { onDrawn: (frame) => this.#onDrawn(frame), onChange: () => this.#invalidate() },
@@ -163,6 +167,7 @@ export class Session {
     this.#connection.retry(mustReopen);
     this.camera.retry();
     this.canvases.retry();
+    this.overlays.retry();
     this.#invalidate();
   }
 
@@ -178,7 +183,10 @@ export class Session {
   pinView(): ViewState {
     const { view, layers, camera } = this;
     const layerKeys = this.#isScheduled || !camera.isSettled ? undefined : layers.pinKeys();
-    return layerKeys ? applyChanges(view, { ...layerKeys, ...camera.pinKeys(layers.base, view.map) }) : view;
+    const overlayKeys = this.overlays.loaded?.pinKeys();
+    return layerKeys
+      ? applyChanges(view, { ...layerKeys, ...overlayKeys, ...camera.pinKeys(layers.base, view.map) })
+      : view;
   }
 
   close(): void {
@@ -186,6 +194,7 @@ export class Session {
     this.playback.stop();
     this.#connection.close();
     this.canvases.close();
+    this.overlays.loaded?.close();
   }
 
   /** Leaves `ready` at once, so that a page which has just set an attribute never sees the old picture as finished. */
@@ -231,11 +240,12 @@ export class Session {
 
     const frame = { viewport, drawings: canLoad ? layers.listDrawings() : [] };
     if (isVisible) notices.push(...canvases.draw(frame, chooseBasemap(view, camera, base.info, this.reader, notices)));
+    const hasOverlays = this.overlays.update(canLoad ? layers.visible : [], notices);
     this.error = this.#connection.error ?? canvases.error ?? layers.error;
     this.notices = [...layers.notices, ...cameraNotices, ...notices];
     // While some layers have failed, the state waits for the others to be drawn.
     const hasFailed = this.error && (this.error !== layers.error || layers.visible.every(({ error }) => error));
-    const isComplete = view.url === undefined || (canLoad && layers.isSettled);
+    const isComplete = view.url === undefined || (canLoad && layers.isSettled && hasOverlays);
     if (isComplete && !hasFailed) this.#finalFrame = frame;
     else this.state = hasFailed ? "error" : "loading";
     if (hasFailed || timed.error || layers.visible.some(({ display }) => display?.error)) playback.stop();
@@ -259,6 +269,7 @@ export class Session {
   /** Forgets the loads that the dead worker will never answer. */
   #onCrash(): void {
     this.panelLoads.clear();
+    this.overlays.retry();
     this.canvases.basemap.clearCache();
     this.#invalidate();
   }
