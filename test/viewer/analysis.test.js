@@ -75,7 +75,7 @@ test("a click charts a series that fills as it comes, follows the slider, and is
       [7, -3],
     ].flatMap((place) => [0, 1, 2, 3, 4, 5].map((time) => [...place, cubeValue("heat", time)])),
   );
-  await page.locator(".u-over").click({ position: { x: 2, y: 40 } });
+  await page.locator(".plot-area").click({ position: { x: 2, y: 40 } });
   await soon(() => keysIn(page.url()).tidx).toBe("0");
   await page.getByLabel("Along", { exact: true }).selectOption("depth");
   expect((await savedLines(page)).slice(1, 4).map((row) => row.slice(3).join())).toEqual(["0,10", "50,15", "200,20"]);

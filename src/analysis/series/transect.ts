@@ -11,8 +11,6 @@ import type { Watch } from "../watch.js";
 import { type LinePoint, sampleGreatCircles } from "./great-circle.js";
 import { planSeries, type SeriesPlan } from "./point-series.js";
 
-/** The most points that a transect may be asked for. */
-export const MAX_TRANSECT_POINTS = 20_000;
 /** The fewest and the most points that are chosen by default. */
 const [MIN_POINTS, MAX_DEFAULT_POINTS] = [100, 2000];
 const POINTS_PER_CELL = 3;

@@ -1,34 +1,36 @@
 import { styleMap } from "lit/directives/style-map.js";
-import { html, nothing, type TemplateResult } from "lit/html.js";
+import { html, type TemplateResult } from "lit/html.js";
 import type { SeriesRow } from "../../../analysis/table/rows.js";
-import { wrapLongitude } from "../../../crs/web-mercator.js";
 import type { Point } from "../../../model/grid.js";
 import { runJob } from "../../../worker/jobs/run-job.js";
-import { parseTypedLonLat } from "../../input/coordinates.js";
+import { Chart, type ChartContent } from "../../charts/chart.js";
+import type { Plot } from "../../charts/plot.js";
 import { parseLonLatList, pickLonLat } from "../../input/places.js";
 import { formatChannelNames, formatTitle } from "../../layers/legend.js";
 import type { Session } from "../../session/session.js";
 import { type MapShape, showShapes } from "../../session/shape-overlay.js";
-import { renderIconButton, renderTextForm } from "../../ui/controls.js";
-import { Chart, type ChartLine, pickLineColor } from "../shared/chart.js";
+import { renderIconButton } from "../../ui/controls.js";
+import { pickChannelColor, pickLineColor } from "../shared/line-colors.js";
 import { createPanelState } from "../shared/panel-state.js";
-import { formatQuantity, renderChunkingAdvice, renderDetails, renderNotes } from "../shared/sections.js";
+import { formatPoint, renderPlaceForm, toPointLetter } from "../shared/points.js";
+import { renderChunkingAdvice, renderDetails, renderNotes } from "../shared/sections.js";
 import {
   formatAxisLabel,
   formatFixedLabels,
   getIndexOnMap,
+  listChannelSelections,
   readSeriesAxis,
   renderAxisSelect,
   renderAxisSliders,
   showOnMap,
-  toSeriesSelection,
+  toChartAxis,
 } from "../shared/series-axis.js";
 import { SHARED_STYLES } from "../shared/styles.js";
 import { TableQuery } from "../shared/table-query.js";
-import ownStyles from "./series.css?inline";
+import { addShownColumn, formatValue, plotValues } from "../shared/values.js";
 
 /** The style sheets that the panel needs. */
-export const css = [...SHARED_STYLES, ownStyles];
+export const css = SHARED_STYLES;
 
 const PANEL = "series";
 const POINTS_KEY = "series.at";
@@ -40,8 +42,6 @@ const getState = createPanelState((session) => ({
   /** The text of the points that are marked on the map. */
   markedPoints: undefined as string | undefined,
 }));
-
-const toPointLetter = (point: number): string => String.fromCharCode(65 + point);
 
 function readPlaces({ view }: Session): Point[] {
   return parseLonLatList(view[POINTS_KEY])?.slice(0, MAX_POINTS) ?? [];
@@ -71,18 +71,6 @@ export function onClose(session: Session): void {
   showShapes(session, PANEL, []);
 }
 
-function renderPlaceForm(session: Session): TemplateResult {
-  return renderTextForm({ label: "Add a point", placeholder: "latitude, longitude", action: "Add" }, (text) => {
-    const place = parseTypedLonLat(text);
-    return place ? addPlace(session, place) : "Give a latitude and a longitude, such as 51.5, -0.12.";
-  });
-}
-
-function formatPoint([lon, lat]: Point): string {
-  const east = Number(wrapLongitude(lon).toFixed(9));
-  return `${Math.abs(lat)}° ${lat < 0 ? "S" : "N"}, ${Math.abs(east)}° ${east < 0 ? "W" : "E"}`;
-}
-
 /** Returns the chart of the values at the chosen points, with its key and its controls. */
 export function render(session: Session): TemplateResult {
   const state = getState(session);
@@ -97,17 +85,17 @@ export function render(session: Session): TemplateResult {
       places.map((place, at): MapShape => ({ points: [place], color: pickLineColor(at), label: toPointLetter(at) })),
     );
   }
-  const scene = layers.base.requestedScene;
+  const scene = layers.chosen.requestedScene;
   if (!scene?.info.isOnEarth || places.length === 0) query.reset();
   if (!scene) return html`<p class="quiet">Nothing is on the map yet.</p>`;
   const { info } = scene;
   if (!info.isOnEarth) return html`<p>This variable is not tied to the Earth, so it has no value at a place.</p>`;
-  const seriesAxis = readSeriesAxis(session, PANEL, info, true);
+  const seriesAxis = readSeriesAxis(session, PANEL, info, () => true);
   const { axis, span } = seriesAxis;
   const notices = parseLonLatList(view[POINTS_KEY])
     ? seriesAxis.notices
     : [`${POINTS_KEY} is not a list of lon,lat pairs, so it is ignored.`];
-  const settings = html`${renderPlaceForm(session)} ${renderAxisSelect(session, PANEL, info, seriesAxis)}`;
+  const settings = html`${renderPlaceForm((place) => addPlace(session, place))} ${renderAxisSelect(session, PANEL, info, seriesAxis)}`;
   const more = renderDetails("Range and chunking", [
     renderAxisSliders(session, PANEL, info, seriesAxis),
     renderChunkingAdvice(session, info),
@@ -115,14 +103,7 @@ export function render(session: Session): TemplateResult {
   if (places.length === 0)
     return html`${renderNotes(notices)}<p>Click the map to chart the values at a place.</p>${settings}${more}`;
 
-  const channels = scene.channels.slice(0, scene.bands.length > 0 && info.dims[axis]?.role === "band" ? 1 : undefined);
-  const requests = channels.map((channel, at) => {
-    const channelAxis = channel.dims.findIndex(({ name }) => name === info.dims[axis]?.name);
-    return {
-      variable: channel.id,
-      selection: toSeriesSelection({ ...seriesAxis, axis: channelAxis }, channel, scene.planes[at].index),
-    };
-  });
+  const requests = listChannelSelections(seriesAxis, scene);
   query.run(
     [requests, places],
     requests.map(
@@ -132,58 +113,59 @@ export function render(session: Session): TemplateResult {
     ),
   );
 
-  // The lines of a composite are red, green and blue, and every other point's lines are dashed.
-  const names = channels.length > 1 ? formatChannelNames(scene) : [];
+  const names = requests.length > 1 ? formatChannelNames(scene) : [];
   const length = span[1] - span[0];
-  const lines = places.map((_, point) =>
-    channels.map(
-      (_info, channel): ChartLine => ({
-        color: pickLineColor(names.length > 0 ? [6, 2, 0][channel] : point),
-        isDashed: names.length > 0 && point % 2 === 1,
-        getValue: (step) => query.tables[channel]?.[point * length + step]?.value,
-      }),
-    ),
-  );
-  const markedIndex = getIndexOnMap(seriesAxis, scene);
-  const readIndex = chart.hovered ?? markedIndex;
+  const getValue = (point: number, channel: number, step: number): number | undefined =>
+    query.tables[channel]?.[point * length + step]?.value;
+  const markedStep = getIndexOnMap(seriesAxis, scene) - span[0];
+  const step = chart.hovered ? Math.min(chart.hovered.step, length - 1) : markedStep;
   const fixedLabels = formatFixedLabels(seriesAxis, info, scene.planes[0].index).filter((label) => label !== names[0]);
-  const formatLineValue = (line: ChartLine, channel: number): string =>
-    readIndex < span[0] || readIndex >= span[1]
-      ? ""
-      : `${names[channel] ?? ""} ${formatQuantity(line.getValue(readIndex - span[0]), channels[channel].units)}`;
-  const onPick = (index: number): void => showOnMap(session, info, axis, index);
-  const chartData = {
-    info,
-    axis,
-    span,
-    lines: lines.flat(),
-    revision: String(query.revision),
-    markedIndex,
-    onPick,
+  const createPlot = (): Plot | undefined => {
+    const steps = toChartAxis(seriesAxis, info, query.tables[0]?.length > 0);
+    // The lines of a composite are red, green and blue, and every other point's lines are dashed.
+    const lines = places.flatMap((place, point) =>
+      requests.map((_, channel) => ({
+        name: `${toPointLetter(point)} ${names[channel] ?? ""} (${formatPoint(place)})`.replace("  ", " "),
+        color: names.length > 0 ? pickChannelColor(channel) : pickLineColor(point),
+        isDashed: names.length > 0 && point % 2 === 1,
+        values: Array.from({ length }, (_value, at) => getValue(point, channel, at) ?? Number.NaN),
+      })),
+    );
+    return steps && { steps, isUpright: info.dims[axis].role === "vertical", ...plotValues(scene, lines) };
   };
-  const drawing =
-    axis < 0
-      ? nothing
-      : chart.show(
-          chartData,
-          `Chart of ${info.name} along ${info.dims[axis].name}. The values at the slice on the map follow.`,
-        );
+  const title = formatTitle(info, layers.chosen.view.url);
+  const content: ChartContent = {
+    title,
+    subtitle: fixedLabels.join(" · "),
+    revision: [query.revision, scene.unit, scene.coloring.mode],
+    createPlot,
+    marked: { step: markedStep },
+    onPick: (picked) => showOnMap(session, info, axis, span[0] + picked.step),
+  };
+  const formatChannel = (point: number, channel: number): string =>
+    step < 0 || step >= length
+      ? ""
+      : `${names[channel] ?? ""} ${formatValue(scene, getValue(point, channel, step), channel)}`;
   const items = places.map(
     (place, point) => html`<li>
       <span class="swatch" style=${styleMap({ background: pickLineColor(point) })}></span>
       <span>${toPointLetter(point)} <span class="quiet">${formatPoint(place)}</span></span>
-      <strong>${lines[point].map((line, channel) => html`<span>${formatLineValue(line, channel)}</span>`)}</strong>
+      <strong>${requests.map((_, channel) => html`<span>${formatChannel(point, channel)}</span>`)}</strong>
       ${renderIconButton("close", `Remove point ${toPointLetter(point)}`, () => setPlaces(session, places.toSpliced(point, 1)))}
     </li>`,
   );
-  const isOfVariables = scene.bands.length === 0;
-  return html`${drawing}
-    <p class="quiet">${[names.length > 0 ? [] : formatTitle(info, view.url), axis < 0 ? [] : formatAxisLabel(info, axis, readIndex), fixedLabels].flat().join(" · ")}</p>
-    <ul class="key">${items}</ul>
+  const caption = [
+    names.length > 0 ? [] : title,
+    axis < 0 ? [] : formatAxisLabel(info, axis, span[0] + step),
+    fixedLabels,
+  ];
+  const readout = html`<p class="quiet">${caption.flat().join(" · ")}</p><ul class="key">${items}</ul>`;
+  const saveCsv = query.renderSaveButton(PANEL, (row, at) =>
+    scene.bands.length === 0 ? { variable: names[at], ...row } : addShownColumn(row, "value", scene.unit),
+  );
+  const buttons = [chart.renderSaveButton(query.toFileName("series.svg"), query.isComplete), saveCsv];
+  return html`${axis < 0 ? html`${readout}<div class="actions">${saveCsv}</div>` : chart.render(content, readout, buttons)}
     ${query.renderStatus()} ${renderNotes(notices)} ${settings}
-    <div class="actions">
-      ${query.renderSaveButton(PANEL, (at) => (isOfVariables ? { variable: names[at] } : {}))}
-      <button type="button" @click=${() => setPlaces(session, [])}>Remove all points</button>
-    </div>
+    <div class="actions"><button type="button" @click=${() => setPlaces(session, [])}>Remove all points</button></div>
     ${more}`;
 }

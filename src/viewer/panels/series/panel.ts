@@ -5,7 +5,7 @@ import { isIdle, type Panel } from "../panel.js";
 
 /** Opens the panel at a clicked place, if the data there has more than one slice to chart. */
 async function openAtClick(session: Session, position: Point): Promise<void> {
-  const hasSlices = session.layers.base.info?.dims.some(
+  const hasSlices = session.layers.chosen.info?.dims.some(
     (dim) => dim.size > 1 && !isSpatial(dim) && dim.role !== "band",
   );
   if (!hasSlices) return;

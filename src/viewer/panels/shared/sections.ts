@@ -4,17 +4,10 @@ import type { LoadState } from "../../../render/load-cache.js";
 import { runJob } from "../../../worker/jobs/run-job.js";
 import type { VariableInfo } from "../../../worker/tiles/variable-info.js";
 import type { Session } from "../../session/session.js";
-import { formatNumber } from "../../ui/format.js";
 
 /** Returns notices as paragraphs of a panel. */
 export function renderNotes(notices: readonly string[]): TemplateResult[] {
   return notices.map((notice) => html`<p class="note" role="status">${notice}</p>`);
-}
-
-/** Formats a value with its units. A value that has not arrived yet is an ellipsis. */
-export function formatQuantity(value: unknown, units = ""): string {
-  if (typeof value !== "number") return "…";
-  return Number.isNaN(value) ? "No data" : `${formatNumber(value, 6)} ${units}`.trim();
 }
 
 /** Returns advice on which kinds of reading a variable's chunks suit. */
@@ -32,4 +25,19 @@ export function renderChunkingAdvice(
 /** Returns a section that starts folded. */
 export function renderDetails(title: string, content: unknown): TemplateResult {
   return html`<details class="more"><summary><span>${title}</span></summary><div class="stack">${content}</div></details>`;
+}
+
+/** Returns a field for the number in one of a panel's keys. While it is empty, it shows what the default is. */
+export function renderNumberField(
+  session: Session,
+  label: string,
+  key: string,
+  [min, max]: readonly [number, number],
+  fallback: string | number,
+): TemplateResult {
+  const onChange = ({ target }: Event): void => session.change({ [key]: (target as HTMLInputElement).value }, true);
+  return html`<label class="spread">
+    <span class="quiet">${label}</span>
+    <input type="number" min=${min} max=${max} step="any" placeholder=${fallback} .value=${session.view[key] ?? ""} @change=${onChange} />
+  </label>`;
 }

@@ -1,13 +1,15 @@
 import { html, nothing, type TemplateResult } from "lit/html.js";
-import { findTidxAxis, isSpatial } from "../../../model/dimension.js";
+import { type Dimension, findTidxAxis, isSpatial } from "../../../model/dimension.js";
 import type { Selection } from "../../../model/selection.js";
 import type { VariableInfo } from "../../../worker/tiles/variable-info.js";
+import { createDimensionAxis, type StepAxis } from "../../charts/axes.js";
 import type { Scene } from "../../layers/scene.js";
 import type { Session } from "../../session/session.js";
 import { defineNumber } from "../../state/value-types.js";
 import { readValue } from "../../state/view-state.js";
 import { renderLabelled, renderSelect, renderSlider, type SelectOption } from "../../ui/controls.js";
 import { formatBand, formatLabel } from "../../ui/format.js";
+import { requestLabels } from "../../ui/lazy-labels.js";
 
 /** The value of `PANEL.along` that follows no dimension, and so reads only the slice on the map. */
 const NO_DIMENSION = "-";
@@ -29,20 +31,20 @@ export function listSeriesAxes({ dims }: VariableInfo): number[] {
 }
 
 /**
- * Returns the series axis that the keys `PANEL.along`, `PANEL.from` and `PANEL.to` choose. `followsBands` says whether
- * the band dimension may be the default.
+ * Returns the series axis that the keys `PANEL.along`, `PANEL.from` and `PANEL.to` choose. `mayBeDefault` says which
+ * dimensions the series may follow without being asked to.
  */
 export function readSeriesAxis(
   { view }: Session,
   panel: string,
   info: VariableInfo,
-  followsBands: boolean,
+  mayBeDefault: (dim: Dimension) => boolean,
 ): SeriesAxis {
   const axes = listSeriesAxes(info);
   const along = view[`${panel}.along`];
   const named = axes.find((axis) => info.dims[axis].name === along);
   const defaultAxis = [findTidxAxis(info.dims), ...axes].find(
-    (axis) => axes.includes(axis) && (followsBands || info.dims[axis].role !== "band"),
+    (axis) => axes.includes(axis) && mayBeDefault(info.dims[axis]),
   );
   const axis = along === NO_DIMENSION ? -1 : (named ?? defaultAxis ?? -1);
   // A span belongs to the dimension that it was set on, which a reduction may since have removed.
@@ -65,6 +67,30 @@ export function toSeriesSelection(
   );
 }
 
+/**
+ * Returns a series axis as the axis of a chart, or undefined while some of its labels are missing. Labels that take a
+ * request each are read once the series `hasValues`, by when the user has accepted its cost.
+ */
+export function toChartAxis({ axis, span }: SeriesAxis, info: VariableInfo, hasValues: boolean): StepAxis | undefined {
+  if (!info.labels[axis].slice(...span).includes(undefined)) return createDimensionAxis(info, axis, span);
+  if (hasValues) requestLabels(info, axis, ...span);
+  return undefined;
+}
+
+/** Returns the selection of a series in each channel of a scene, with the id of that channel's variable. */
+export function listChannelSelections(
+  seriesAxis: SeriesAxis,
+  { info, channels, bands, planes }: Scene,
+): { variable: string; selection: Selection }[] {
+  const along = info.dims[seriesAxis.axis];
+  // A series along the bands already holds every channel of a composite.
+  const distinct = channels.slice(0, bands.length > 0 && along?.role === "band" ? 1 : undefined);
+  return distinct.map((channel, at) => {
+    const axis = channel.dims.findIndex(({ name }) => name === along?.name);
+    return { variable: channel.id, selection: toSeriesSelection({ ...seriesAxis, axis }, channel, planes[at].index) };
+  });
+}
+
 /** Formats one label of a dimension. A number with no units gets the dimension's name in front. */
 export function formatAxisLabel(info: VariableInfo, axis: number, index: number): string {
   if (info.dims[axis].role === "band") return formatBand(info, axis, index);
@@ -85,9 +111,9 @@ export function getIndexOnMap({ axis }: SeriesAxis, { planes }: Scene): number {
 /** Stops playback, and moves the map to an index along one dimension. */
 export function showOnMap({ layers, playback }: Session, { dims }: VariableInfo, axis: number, index: number): void {
   playback.stop();
-  if (axis === findTidxAxis(dims)) layers.base.goToTidx(index);
-  else if (dims[axis].role === "band") layers.base.change({ bands: String(index + 1), range: undefined });
-  else layers.base.change({ [`sel.${dims[axis].name}`]: String(index) });
+  if (axis === findTidxAxis(dims)) layers.chosen.goToTidx(index);
+  else if (dims[axis].role === "band") layers.chosen.change({ bands: String(index + 1), range: undefined });
+  else layers.chosen.change({ [`sel.${dims[axis].name}`]: String(index) });
 }
 
 /** Returns a slider over one dimension, with the label of its present slice. */
@@ -124,16 +150,14 @@ export function renderAxisSelect(
   panel: string,
   info: VariableInfo,
   seriesAxis: SeriesAxis,
+  label = "Along",
 ): TemplateResult | typeof nothing {
   const options = listSeriesAxes(info).map((axis): SelectOption => [info.dims[axis].name, info.dims[axis].name]);
   if (options.length === 0) return nothing;
   const onPick = (name: string): void =>
     session.change({ [`${panel}.along`]: name, [`${panel}.from`]: undefined, [`${panel}.to`]: undefined }, true);
   const chosen = info.dims[seriesAxis.axis]?.name ?? NO_DIMENSION;
-  return renderLabelled(
-    "Along",
-    renderSelect("Along", [...options, [NO_DIMENSION, "Only this slice"]], chosen, onPick),
-  );
+  return renderLabelled(label, renderSelect(label, [...options, [NO_DIMENSION, "Only this slice"]], chosen, onPick));
 }
 
 /** Returns the sliders that choose the span of a panel's series. */

@@ -1,4 +1,4 @@
-import chart from "uplot/dist/uPlot.min.css?inline";
+import chart from "../../charts/chart.css?inline";
 import analysis from "./analysis.css?inline";
 
 /** The style sheets of the charts, notes and folded sections that this folder renders. */

@@ -61,17 +61,27 @@ export class TableQuery<Row extends object> {
     return html`${this.#task?.renderStatus()}${renderNotes([...this.#notices])}`;
   }
 
+  /** Whether every row has arrived. */
+  get isComplete(): boolean {
+    return this.#task?.state === "done";
+  }
+
+  /** Returns the name of a file that is made from the rows, such as `sst-series.csv` for the ending `series.csv`. */
+  toFileName(ending: string): string {
+    return `${toFileStem(this.#session.layers.chosen.view.url, "data")}-${ending}`;
+  }
+
   /**
    * Returns a button that saves the rows as CSV. It waits for all of them, as a file would not show what is missing.
+   * `toRecords` gives the lines of the file that a row of one of the tables becomes.
    */
-  renderSaveButton(suffix: string, getExtraColumns: (table: number) => object = () => ({})): TemplateResult {
+  renderSaveButton(suffix: string, toRecords: (row: Row, table: number) => object | object[]): TemplateResult {
     const save = (): void => {
-      const rows = this.tables.flatMap((table, at) => table.map((row) => ({ ...getExtraColumns(at), ...row })));
+      const text = toCsv(this.tables.flatMap((table, at) => table.flatMap((row) => toRecords(row as Row, at))));
       // Without a byte-order mark, Excel misreads names that are not ASCII.
-      const text = toCsv(rows);
       const blob = new Blob([/[^\0-\x7f]/.test(text) ? "\uFEFF" : "", text], { type: "text/csv" });
-      download(blob, `${toFileStem(this.#session.view.url, "data")}-${suffix}.csv`);
+      download(blob, this.toFileName(`${suffix}.csv`));
     };
-    return html`<button type="button" ?disabled=${this.#task?.state !== "done"} @click=${save}>Save CSV</button>`;
+    return html`<button type="button" ?disabled=${!this.isComplete} @click=${save}>Save CSV</button>`;
   }
 }

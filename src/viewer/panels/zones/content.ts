@@ -2,12 +2,14 @@ import { styleMap } from "lit/directives/style-map.js";
 import { html, nothing, type TemplateResult } from "lit/html.js";
 import type { StatisticsRow } from "../../../analysis/table/rows.js";
 import type { Zone } from "../../../analysis/zonal/geometry/geojson.js";
-import { findClassNames } from "../../../model/classes.js";
 import { getErrorMessage } from "../../../model/error.js";
 import type { Point } from "../../../model/grid.js";
 import { getLoadedValue } from "../../../render/load-cache.js";
 import { runJob } from "../../../worker/jobs/run-job.js";
 import type { VariableInfo } from "../../../worker/tiles/variable-info.js";
+import { createValueAxis, formatAxisTitle } from "../../charts/axes.js";
+import { Chart, type ChartContent } from "../../charts/chart.js";
+import type { Plot } from "../../charts/plot.js";
 import { formatTitle } from "../../layers/legend.js";
 import type { Scene } from "../../layers/scene.js";
 import type { Session } from "../../session/session.js";
@@ -15,10 +17,9 @@ import { type MapShape, showShapes } from "../../session/shape-overlay.js";
 import { defineChoice, defineNumber } from "../../state/value-types.js";
 import { readValue } from "../../state/view-state.js";
 import { renderCheckbox, renderLabelled, renderSelect, type SelectOption } from "../../ui/controls.js";
-import { formatNumber } from "../../ui/format.js";
-import { Chart, pickLineColor } from "../shared/chart.js";
+import { pickLineColor } from "../shared/line-colors.js";
 import { createPanelState } from "../shared/panel-state.js";
-import { formatQuantity, renderChunkingAdvice, renderDetails, renderNotes } from "../shared/sections.js";
+import { renderChunkingAdvice, renderDetails, renderNotes } from "../shared/sections.js";
 import {
   formatAxisLabel,
   formatFixedLabels,
@@ -27,10 +28,21 @@ import {
   renderAxisSelect,
   renderAxisSliders,
   showOnMap,
+  toChartAxis,
   toSeriesSelection,
 } from "../shared/series-axis.js";
 import { SHARED_STYLES } from "../shared/styles.js";
 import { TableQuery } from "../shared/table-query.js";
+import { hasClassValues } from "../shared/values.js";
+import {
+  formatCommonestClass,
+  formatStatistic,
+  getStatisticUnit,
+  plotShares,
+  renderStatistics,
+  showStatistic,
+  toCsvRecord,
+} from "./statistics.js";
 import { type ChosenZones, ZoneSource } from "./zone-source.js";
 import ownStyles from "./zones.css?inline";
 
@@ -39,7 +51,7 @@ export const css = [...SHARED_STYLES, ownStyles];
 
 const PANEL = "zones";
 const PERCENTILES = [5, 25, 50, 75, 95];
-const [MAX_CHARTED_ZONES, MAX_LISTED_ZONES, MAX_LISTED_CLASSES] = [8, 200, 40];
+const [MAX_CHARTED_ZONES, MAX_LISTED_ZONES] = [8, 200];
 const STATISTICS = Object.entries({
   mean: "Mean",
   min: "Minimum",
@@ -92,19 +104,21 @@ function formatLevel({ sizes }: VariableInfo, level: number): string {
 }
 
 /** Returns the settings in the `zones.*` keys, with the controls that change them. */
-function readSettings(session: Session, info: VariableInfo) {
-  const { view } = session;
+function readSettings(session: Session, scene: Scene) {
+  const [{ view }, [info]] = [session, scene.channels];
   const notices: string[] = [];
   const isOn = (key: string, isOnByDefault: boolean): boolean =>
     (readValue(view, key, defineChoice("on", "off"), notices) ?? (isOnByDefault ? "on" : "off")) === "on";
   const level = Math.floor(readValue(view, "zones.level", defineNumber(0, info.sizes.length - 1), notices) ?? 0);
-  const hasClasses = info.classes.length > 0 || info.colors.palette !== undefined;
-  const request = {
-    percentiles: isOn("zones.percentiles", false) ? PERCENTILES : [],
-    classes: isOn("zones.classes", hasClasses),
-  };
-  const statistics: SelectOption[] = [...STATISTICS, ...(request.percentiles.length > 0 ? PERCENTILE_STATISTICS : [])];
-  const [statistic] = statistics.find(([name]) => name === view["zones.chart"]) ?? statistics[0];
+  const hasClasses = hasClassValues(scene);
+  const classes = isOn("zones.classes", hasClasses);
+  // The numbers of classes are only names, so their mean, sum or median would mean nothing.
+  const isSharesOnly = classes && hasClasses;
+  const request = { percentiles: isOn("zones.percentiles", false) && !isSharesOnly ? PERCENTILES : [], classes };
+  const statistics: SelectOption[] = isSharesOnly
+    ? STATISTICS.filter(([name]) => name === "count")
+    : [...STATISTICS, ...(request.percentiles.length > 0 ? PERCENTILE_STATISTICS : [])];
+  const [statistic, statisticName] = statistics.find(([name]) => name === view["zones.chart"]) ?? statistics[0];
   const set = (key: string, value: string): void => session.change({ [`zones.${key}`]: value }, true);
   const levels = info.sizes.map((_, at): SelectOption => [String(at), formatLevel(info, at)]);
   const controls = html`
@@ -117,108 +131,97 @@ function readSettings(session: Session, info: VariableInfo) {
         : nothing
     }
     <div class="actions">
-      ${renderCheckbox("Percentiles", request.percentiles.length > 0, (isChecked) => set("percentiles", isChecked ? "on" : "off"))}
+      ${isSharesOnly ? nothing : renderCheckbox("Percentiles", request.percentiles.length > 0, (isChecked) => set("percentiles", isChecked ? "on" : "off"))}
       ${renderCheckbox("Class shares", request.classes, (isChecked) => set("classes", isChecked ? "on" : "off"))}
     </div>`;
   const statisticSelect = renderLabelled(
     "Show",
     renderSelect("Statistic", statistics, statistic, (value) => set("chart", value)),
   );
-  return { level, request, statistics, statistic, notices, controls, statisticSelect };
-}
-
-function formatArea(squareMetres: number): string {
-  const [amount, unit] = squareMetres < 1e5 ? [squareMetres, "m²"] : [squareMetres / 1e6, "km²"];
-  return `${amount.toLocaleString("en", { maximumSignificantDigits: 6 })} ${unit}`;
-}
-
-function renderStatistics(
-  row: StatisticsRow | undefined,
-  statistics: readonly SelectOption[],
-  info: VariableInfo,
-): TemplateResult {
-  const area = row?.area ?? Number.NaN;
-  const shares = Object.entries(row?.shares ?? {}).sort(([, a], [, b]) => b - a);
-  const entries = [
-    ...statistics.map(([name, text]) => [text, formatQuantity(row?.[name], name === "count" ? "" : info.units)]),
-    ...(Number.isNaN(area) ? [] : [["Area with data", formatArea(area)]]),
-    ...shares
-      .slice(0, MAX_LISTED_CLASSES)
-      .map(([value, share]) => [
-        `Class ${formatNumber(Number(value))} ${findClassNames(info.classes, Number(value)).join(", ")}`,
-        `${formatNumber(100 * share, 3)}%`,
-      ]),
-  ];
-  const more = shares.length - MAX_LISTED_CLASSES;
-  return html`<dl class="figures-list">${entries.map(([name, text]) => html`<dt>${name}</dt><dd>${text}</dd>`)}</dl>
-    ${more > 0 ? html`<p class="quiet">The CSV has ${more} more classes.</p>` : nothing}`;
+  return { level, request, isSharesOnly, statistics, statistic, statisticName, notices, controls, statisticSelect };
 }
 
 function renderResults(session: Session, scene: Scene, { key, geoJson, zones }: ChosenZones): TemplateResult {
   const state = getState(session);
   const { query, chart } = state;
   const [info, { index }] = [scene.channels[0], scene.planes[0]];
-  const seriesAxis = readSeriesAxis(session, PANEL, info, false);
+  const seriesAxis = readSeriesAxis(session, PANEL, info, ({ role }) => role !== "band");
   const { axis, span } = seriesAxis;
-  const { level, request, statistics, statistic, notices, controls, statisticSelect } = readSettings(session, info);
+  const settings = readSettings(session, scene);
+  const { level, request, isSharesOnly, statistics, statistic, statisticName } = settings;
   const input = { selection: toSeriesSelection(seriesAxis, info, index), level, request };
   query.run(
     [info.id, key, input],
     [(options) => runJob(session.reader, "statistics", { ...input, geoJson }, { ...options, variable: info.id })],
   );
 
-  const getRow = (zone: number, step: number): StatisticsRow | undefined =>
-    query.tables[0]?.[zone * (span[1] - span[0]) + step];
+  const length = span[1] - span[0];
+  const getRow = (zone: number, step: number): StatisticsRow | undefined => query.tables[0]?.[zone * length + step];
+  const listRows = (zone: number) => Array.from({ length }, (_, step) => getRow(zone, step));
   const picked = Math.min(state.picked, zones.length - 1);
-  const charted = [...zones.keys()].filter((zone) => (zones.length > MAX_CHARTED_ZONES ? zone === picked : true));
-  const lines = charted.map((zone) => ({
-    color: pickLineColor(zone),
-    getValue: (step: number) => getRow(zone, step)?.[statistic] as number | undefined,
-  }));
-  const markedIndex = getIndexOnMap(seriesAxis, scene);
-  const readIndex = Math.max(span[0], Math.min(span[1] - 1, chart.hovered ?? markedIndex));
-  const onPick = (at: number): void => showOnMap(session, info, axis, at);
-  const chartData = {
-    info,
-    axis,
-    span,
-    lines,
-    revision: `${query.revision} ${statistic} ${picked}`,
-    markedIndex,
-    onPick,
+  const zoneNames = zones.map(({ name }) => (typeof name === "number" ? `Zone ${name}` : name));
+  const createPlot = (): Plot | undefined => {
+    const steps = toChartAxis(seriesAxis, info, query.tables[0]?.length > 0);
+    if (!steps) return undefined;
+    const isUpright = info.dims[axis].role === "vertical";
+    if (isSharesOnly) return { steps, isUpright, ...plotShares(scene, listRows(picked)) };
+    const lines = (zones.length > MAX_CHARTED_ZONES ? [picked] : [...zones.keys()]).map((zone) => ({
+      name: zones.length > 1 ? zoneNames[zone] : "",
+      color: pickLineColor(zone),
+      values: listRows(zone).map((row) => showStatistic(scene, row, statistic) ?? Number.NaN),
+    }));
+    const axisTitle = formatAxisTitle(statisticName, getStatisticUnit(scene, statistic).label);
+    return {
+      steps,
+      isUpright,
+      lines,
+      across: createValueAxis(
+        axisTitle,
+        lines.flatMap(({ values }) => values),
+      ),
+    };
+  };
+  const markedStep = getIndexOnMap(seriesAxis, scene) - span[0];
+  const step = Math.max(0, Math.min(length - 1, chart.hovered?.step ?? markedStep));
+  const title = formatTitle(info, session.layers.chosen.view.url);
+  const fixedLabels = [...formatFixedLabels(seriesAxis, info, index), formatLevel(info, level)];
+  const content: ChartContent = {
+    title,
+    subtitle: [...(isSharesOnly && zones.length > 1 ? [zoneNames[picked]] : []), ...fixedLabels].join(" · "),
+    revision: [query.revision, statistic, picked, scene.unit, scene.colorMap, scene.coloring.mode],
+    createPlot,
+    marked: { step: markedStep },
+    onPick: (place) => showOnMap(session, info, axis, span[0] + place.step),
   };
   const pick = (zone: number): void => {
     state.picked = zone;
     session.refresh();
   };
-  const items = zones.slice(0, MAX_LISTED_ZONES).map(
-    ({ name }, zone) => html`<li>
+  const items = zoneNames.slice(0, MAX_LISTED_ZONES).map(
+    (name, zone) => html`<li>
       <span class="swatch" style=${styleMap({ background: pickLineColor(zone) })}></span>
-      <button type="button" aria-pressed=${zone === picked} @click=${() => pick(zone)}>${typeof name === "number" ? `Zone ${name}` : name}</button>
-      <strong>${formatQuantity(getRow(zone, readIndex - span[0])?.[statistic], statistic === "count" ? "" : info.units)}</strong>
+      <button type="button" aria-pressed=${zone === picked} @click=${() => pick(zone)}>${name}</button>
+      <strong>${isSharesOnly ? formatCommonestClass(scene, getRow(zone, step)) : formatStatistic(scene, getRow(zone, step), statistic)}</strong>
     </li>`,
   );
-  const caption = [
-    formatTitle(info, session.view.url),
-    axis < 0 ? [] : formatAxisLabel(info, axis, readIndex),
-    formatFixedLabels(seriesAxis, info, index),
-    formatLevel(info, level),
-  ];
-  return html`${query.renderStatus()} ${renderNotes([...notices, ...seriesAxis.notices])}
-    ${axis < 0 ? nothing : chart.show(chartData, `Chart of the ${statistic} along ${info.dims[axis].name}. The figures of the slice on the map follow.`)}
-    <p class="quiet">${caption.flat().join(" · ")}</p>
+  const caption = [title, axis < 0 ? [] : formatAxisLabel(info, axis, span[0] + step), fixedLabels];
+  const readout = html`<p class="quiet">${caption.flat().join(" · ")}</p>
     ${zones.length > 1 ? html`<ul class="key">${items}</ul>` : nothing}
     ${zones.length > MAX_LISTED_ZONES ? html`<p class="quiet">The CSV has all ${zones.length} zones.</p>` : nothing}
-    ${renderStatistics(getRow(picked, readIndex - span[0]), statistics, info)}
-    ${axis >= 0 || zones.length > 1 ? statisticSelect : nothing} ${renderAxisSelect(session, PANEL, info, seriesAxis)} ${controls}
-    <div class="actions">${query.renderSaveButton("statistics")}</div>
+    ${renderStatistics(scene, getRow(picked, step), statistics)}`;
+  const saveCsv = query.renderSaveButton("statistics", (row) => toCsvRecord(scene, row, statistics));
+  const buttons = [chart.renderSaveButton(query.toFileName("statistics.svg"), query.isComplete), saveCsv];
+  return html`${query.renderStatus()} ${renderNotes([...settings.notices, ...seriesAxis.notices])}
+    ${axis < 0 ? html`${readout}<div class="actions">${saveCsv}</div>` : chart.render(content, readout, buttons)}
+    ${!isSharesOnly && (axis >= 0 || zones.length > 1) ? settings.statisticSelect : nothing}
+    ${renderAxisSelect(session, PANEL, info, seriesAxis)} ${settings.controls}
     ${renderDetails("Range and chunking", [renderAxisSliders(session, PANEL, info, seriesAxis), renderChunkingAdvice(session, info)])}`;
 }
 
 /** Returns the controls that choose zones, and the statistics of those that are chosen. */
 export function render(session: Session): TemplateResult {
   const { source, query } = getState(session);
-  const scene = session.layers.base.requestedScene;
+  const scene = session.layers.chosen.requestedScene;
   const load = source.loadZones();
   const [chosen, { draft }] = [getLoadedValue(load), source];
   showShapes(session, PANEL, draft ? [draft] : (chosen?.zones.map(getZoneOutline) ?? []));

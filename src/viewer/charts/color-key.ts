@@ -1,0 +1,109 @@
+import {
+  createContext,
+  fitText,
+  layOutParagraph,
+  type Mark,
+  type MarkBlock,
+  type MarkBox,
+  measureText,
+  traceBox,
+  traceLine,
+} from "./marks.js";
+
+/** A colour with its meaning. */
+export interface Swatch {
+  readonly color: string;
+  readonly text: string;
+  /** How the colour is drawn, if it is that of a line. */
+  readonly line?: "solid" | "dashed";
+}
+
+/** A scale of colours. Positions run from 0 at its left end to 1 at its right. */
+export interface ColorBar {
+  readonly stops: readonly { readonly position: number; readonly color: string }[];
+  readonly ticks: readonly { readonly position: number; readonly text: string }[];
+}
+
+/** What the colours of a map or a chart mean: a bar, or some swatches, with a caption under them. */
+export interface ColorKey {
+  readonly caption: string;
+  readonly bar?: ColorBar;
+  readonly swatches?: readonly Swatch[];
+}
+
+type Column = Omit<MarkBox, "height">;
+
+/** A bar is at most this many times as long as its text is high. */
+const MAX_BAR_LENGTH = 36;
+const BAR_PICTURE_PIXELS = 2048;
+
+function layOutBar({ stops, ticks }: ColorBar, column: Column, size: number): MarkBlock {
+  const widths = ticks.map(({ text }) => measureText(text, size));
+  const width = Math.max(size, Math.min(MAX_BAR_LENGTH * size, column.width - Math.max(0, ...widths)));
+  const box = { x: column.x + (column.width - width) / 2, y: column.y, width, height: size };
+  const context = createContext(BAR_PICTURE_PIXELS, 1);
+  const gradient = context.createLinearGradient(0, 0, BAR_PICTURE_PIXELS, 0);
+  for (const { position, color } of stops) gradient.addColorStop(position, color);
+  Object.assign(context, { fillStyle: gradient }).fillRect(0, 0, BAR_PICTURE_PIXELS, 1);
+  // Where labels would touch, only every second or third tick has one.
+  const labelEvery = (stride: number): number[] => [...ticks.keys()].filter((at) => at % stride === 0);
+  const isClear = (labelled: number[]): boolean =>
+    labelled.slice(1).every((at, step) => {
+      const before = labelled[step];
+      return width * Math.abs(ticks[at].position - ticks[before].position) > (widths[at] + widths[before] + size) / 2;
+    });
+  let stride = 1;
+  while (!isClear(labelEvery(stride))) stride++;
+  const [toX, bottom] = [(at: number): number => box.x + width * ticks[at].position, box.y + box.height];
+  const tickLines = ticks.map((_, at) => traceLine(toX(at), bottom, toX(at), bottom + 3));
+  return {
+    marks: [
+      { image: context.canvas, ...box },
+      { path: traceBox(box) + tickLines.join(""), lineWidth: 0.75, opacity: 0.7 },
+      ...labelEvery(stride).map(
+        (at): Mark => ({ text: ticks[at].text, x: toX(at), y: bottom + size, size, align: "middle" }),
+      ),
+    ],
+    height: 2.7 * size,
+  };
+}
+
+function drawSwatch({ color, text, line }: Swatch, x: number, y: number, size: number): Mark[] {
+  const box = traceBox({ x: x + 0.2 * size, y: y - size / 2, width: size, height: size });
+  const sample: Mark[] = line
+    ? [{ path: traceLine(x, y, x + 1.2 * size, y), stroke: color, lineWidth: 2, isDashed: line === "dashed" }]
+    : [
+        { path: box, fill: color },
+        { path: box, lineWidth: 0.5, opacity: color === "transparent" ? 0 : 0.5 },
+      ];
+  return [...sample, { text, x: x + 1.6 * size, y, size }];
+}
+
+/** Lays swatches out in centred rows. */
+function layOutSwatches(swatches: readonly Swatch[], column: Column, size: number): MarkBlock {
+  const [gap, rowHeight] = [size, 1.5 * size];
+  const rows: { swatch: Swatch; offset: number }[][] = [];
+  const rowWidths: number[] = [];
+  for (const given of swatches) {
+    const swatch = { ...given, text: fitText(given.text, column.width - 2 * size, size) };
+    const width = 1.6 * size + measureText(swatch.text, size);
+    const fits = rows.length > 0 && rowWidths[rows.length - 1] + gap + width <= column.width;
+    if (!fits) rows.push([]);
+    const offset = fits ? rowWidths[rows.length - 1] + gap : 0;
+    rows[rows.length - 1].push({ swatch, offset });
+    rowWidths[rows.length - 1] = offset + width;
+  }
+  const marks = rows.flatMap((row, at) => {
+    const [left, middle] = [column.x + (column.width - rowWidths[at]) / 2, column.y + (at + 0.5) * rowHeight];
+    return row.flatMap(({ swatch, offset }) => drawSwatch(swatch, left + offset, middle, size));
+  });
+  return { marks, height: rows.length * rowHeight };
+}
+
+/** Lays a key out in the middle of a column, with text of the size `size`. */
+export function layOutColorKey({ caption, bar, swatches = [] }: ColorKey, column: Column, size: number): MarkBlock {
+  const colors = bar ? layOutBar(bar, column, size) : layOutSwatches(swatches, column, size);
+  const middle = { ...column, x: column.x + column.width / 2, y: column.y + colors.height };
+  const words = layOutParagraph(caption, middle, { size, align: "middle" });
+  return { marks: [...colors.marks, ...words.marks], height: colors.height + words.height };
+}
