@@ -121,6 +121,7 @@ def make_jpeg_xl_tiffs():
         ("five-bands", make_values("u2", 5, 4000), "-co JXL_EFFORT=7"),
         ("planar-big-endian", make_values("u2", 2, 65000), "-co JXL_EFFORT=3 -co INTERLEAVE=BAND -co ENDIANNESS=BIG"),
         ("floats", heights, ""),
+        ("floats-fastest", heights, "-co JXL_EFFORT=1 -co BLOCKXSIZE=32 -co BLOCKYSIZE=32"),
         ("groups", make_values("u1", 1, 12, (150, 1100), 0), "-co BLOCKYSIZE=150"),
     ]:
         record(write(f"jxl-{name}.tif", in_memory(values), f"-co COMPRESS=JXL -co TILED={'NO' if name == 'groups' else 'YES'} {options}"))

@@ -28,9 +28,14 @@ export interface DecisionTree {
   readonly code: EntropyCode;
   readonly propertyCount: number;
   readonly usesWeightedPredictor: boolean;
+  /** Whether only the gradient is tested and predicted by, in which case libjxl does not let it overflow 32 bits. */
+  readonly isGradientOnly: boolean;
 }
 
-const [WEIGHTED_PREDICTOR, LAST_PREDICTOR] = [6, 13];
+const [GRADIENT_PREDICTOR, WEIGHTED_PREDICTOR, LAST_PREDICTOR] = [5, 6, 13];
+/** The channel's index, the stream's number and the gradient. */
+const GRADIENT_PROPERTIES = [0, 1, 9];
+const MAX_INT32 = 2 ** 31 - 1;
 const MAX_ERROR_PROPERTY = 15;
 /** From this property on, each four describe the same pixel in an earlier channel. */
 const FIRST_CHANNEL_PROPERTY = 16;
@@ -65,7 +70,10 @@ export function readDecisionTree(reader: FieldReader): DecisionTree {
   const usesWeightedPredictor = nodes.some(
     (node) => node.property === MAX_ERROR_PROPERTY || node.predictor === WEIGHTED_PREDICTOR,
   );
-  return { nodes, code: readEntropyCode(reader, leafCount), propertyCount, usesWeightedPredictor };
+  const isGradientOnly = nodes.every(({ property, predictor }) =>
+    property < 0 ? predictor === GRADIENT_PREDICTOR : GRADIENT_PROPERTIES.includes(property),
+  );
+  return { nodes, code: readEntropyCode(reader, leafCount), propertyCount, usesWeightedPredictor, isGradientOnly };
 }
 
 const clampGradient = (w: number, n: number, nw: number): number =>
@@ -125,7 +133,7 @@ export interface ChannelStream {
 /** Decodes the channel at an index, after those before it. */
 export function decodeChannel(channels: readonly JxlChannel[], index: number, stream: ChannelStream): void {
   const { width, height, samples, isMeta } = channels[index];
-  const { nodes, propertyCount, usesWeightedPredictor } = stream.tree;
+  const { nodes, propertyCount, usesWeightedPredictor, isGradientOnly } = stream.tree;
   const earlier = channels
     .slice(0, index)
     .filter((other) => other.width === width && other.height === height && other.isMeta === isMeta)
@@ -153,7 +161,7 @@ export function decodeChannel(channels: readonly JxlChannel[], index: number, st
       properties[6] = n;
       properties[7] = w;
       properties[8] = w - properties[9];
-      properties[9] = w + n - nw;
+      properties[9] = isGradientOnly ? Math.max(-MAX_INT32, Math.min(MAX_INT32, w + n - nw)) : w + n - nw;
       properties[10] = w - nw;
       properties[11] = nw - n;
       properties[12] = n - ne;
