@@ -18,6 +18,8 @@ export interface ContourDrawing {
 /** Returns the levels for a scene, or undefined while they wait for the range of its colours. */
 function chooseLevels(choice: ContourChoice, scene: Scene, { layer }: LayerContext): ContourLevels | undefined {
   if (choice !== "on") return toContourLevels(choice, scene.unit);
+  // On a stepped scale, the lines are the edges of the classes.
+  if (scene.coloring.breaks) return scene.coloring.breaks;
   const range = (scene.ranges ?? layer.buffer.getHeldStretch(scene))?.[0];
   return range && chooseRoundLevels(range, scene.unit, scene.coloring.isLog);
 }

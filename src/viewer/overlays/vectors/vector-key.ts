@@ -1,3 +1,4 @@
+import { styleMap } from "lit/directives/style-map.js";
 import { html, type TemplateResult } from "lit/html.js";
 import type { Point } from "../../../model/grid.js";
 import { KEY_ARROW_PIXELS, outlineArrow } from "./arrows.js";
@@ -15,6 +16,15 @@ export interface VectorKey {
   readonly title: string;
 }
 
+/** The row is part of several legends, so it carries its own style. */
+const ROW_STYLE = {
+  display: "flex",
+  flexWrap: "wrap",
+  alignItems: "center",
+  gap: "0 6px",
+  font: "400 12px/20px Inter, system-ui, sans-serif",
+};
+
 /** Returns the key arrow for some vectors, or undefined while their scale is not known. */
 export function createVectorKey({ keySpeed, unit, title }: VectorDescription): VectorKey | undefined {
   if (keySpeed === undefined) return undefined;
@@ -24,8 +34,8 @@ export function createVectorKey({ keySpeed, unit, title }: VectorDescription): V
 
 /** Returns a key arrow as a row of a legend. */
 export function renderVectorKey({ outline, length, speed, title }: VectorKey): TemplateResult {
-  return html`<div class="vector-key" role="group" aria-label="Key arrow">
+  return html`<span class="vector-key" role="group" aria-label="Key arrow" style=${styleMap(ROW_STYLE)}>
     <svg width=${length} height="10" viewBox="0 -5 ${length} 10" aria-hidden="true"><polygon points=${outline.join(" ")} fill="currentcolor" /></svg>
-    ${speed} <span class="quiet">${title}</span>
-  </div>`;
+    <span>${speed}</span> <span class="quiet">${title}</span>
+  </span>`;
 }
