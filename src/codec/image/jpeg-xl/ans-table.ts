@@ -1,5 +1,5 @@
 // Reads a distribution of symbols for coding by asymmetric numeral systems, or ANS (ISO/IEC 18181-1, C.2.5 and C.2.6).
-import type { FieldReader } from "./field-reader.js";
+import type { JxlReader } from "./field-reader.js";
 
 /** The frequencies of a distribution add up to 2 to this power. */
 export const ANS_BITS = 12;
@@ -17,19 +17,19 @@ const WIDTH_WORDS = "10001 1101 1111 1100 1001 1110 001 010 101 011 000 100001 1
 /** This is not a width, and repeats the frequency before. */
 const REPEAT = 13;
 
-function readByte(reader: FieldReader): number {
+function readByte(reader: JxlReader): number {
   if (!reader.readFlag()) return 0;
   const bits = reader.read(3);
   return 2 ** bits + reader.read(bits);
 }
 
-function readWidth(reader: FieldReader): number {
+function readWidth(reader: JxlReader): number {
   let word = "";
   while (!WIDTH_WORDS.includes(word)) word += reader.read(1);
   return WIDTH_WORDS.indexOf(word);
 }
 
-function readCodedFrequencies(reader: FieldReader): number[] {
+function readCodedFrequencies(reader: JxlReader): number[] {
   let shiftBits = 0;
   while (shiftBits < 3 && reader.readFlag()) shiftBits++;
   const shift = 2 ** shiftBits + reader.read(shiftBits) - 1;
@@ -51,7 +51,7 @@ function readCodedFrequencies(reader: FieldReader): number[] {
   return frequencies;
 }
 
-function readFrequencies(reader: FieldReader): number[] {
+function readFrequencies(reader: JxlReader): number[] {
   if (reader.readFlag()) {
     const symbols = Array.from({ length: 1 + reader.read(1) }, () => readByte(reader));
     const first = symbols.length === 1 ? TOTAL : reader.read(ANS_BITS);
@@ -66,7 +66,7 @@ function readFrequencies(reader: FieldReader): number[] {
 }
 
 /** Reads a distribution, and shares its slots out among equal buckets that each hold two symbols at most. */
-export function readAnsTable(reader: FieldReader, bucketCount: number): AnsTable {
+export function readAnsTable(reader: JxlReader, bucketCount: number): AnsTable {
   const frequencies = readFrequencies(reader);
   const sum = frequencies.reduce((total, frequency) => total + frequency, 0);
   if (frequencies.length > bucketCount || sum !== TOTAL || frequencies.some((frequency) => frequency < 0)) {

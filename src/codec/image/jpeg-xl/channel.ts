@@ -1,6 +1,6 @@
 // Decodes the samples of a channel. A decision tree picks each one's predictor and context (ISO/IEC 18181-1, H.3, H.4).
 import { type EntropyCode, IntegerStream, readEntropyCode } from "./entropy.js";
-import { type FieldReader, unpackSigned } from "./field-reader.js";
+import { type JxlReader, unpackSigned } from "./field-reader.js";
 import { WeightedPredictor } from "./weighted-predictor.js";
 
 /** One plane of integers. */
@@ -44,7 +44,7 @@ const MAX_TREE_NODES = 2 ** 18;
 const MAX_TREE_DEPTH = 2048;
 
 /** Reads a decision tree, whose nodes are stored level by level. */
-export function readDecisionTree(reader: FieldReader): DecisionTree {
+export function readDecisionTree(reader: JxlReader): DecisionTree {
   const stream = new IntegerStream(reader, readEntropyCode(reader, 6));
   const nodes: TreeNode[] = [];
   const depths = [0];

@@ -5,7 +5,7 @@ import { getErrorMessage, RasterLensError } from "../../../model/error.js";
 import type { Decoder } from "../../decoder.js";
 import { checkImageSize } from "../image-size.js";
 import type { JxlChannel } from "./channel.js";
-import { FieldReader, JxlFeatureError } from "./field-reader.js";
+import { JxlFeatureError, JxlReader } from "./field-reader.js";
 import { findJxlCodestream, type JxlHeader, readJxlHeader } from "./headers.js";
 import { decodeModularFrame } from "./modular-frame.js";
 
@@ -25,7 +25,7 @@ function interleave(channels: readonly JxlChannel[], bits: number): Uint8Array {
 /** Decodes a block of 8-bit or 16-bit unsigned integers, or of 32-bit floats, into pixel-interleaved values. */
 export const decodeJpegXl: Decoder = async (bytes, options) => {
   const { samples, bits } = options.configuration as { samples: number; bits: number };
-  const reader = new FieldReader(findJxlCodestream(bytes));
+  const reader = new JxlReader(findJxlCodestream(bytes));
   let header: JxlHeader | undefined;
   try {
     header = readJxlHeader(reader);

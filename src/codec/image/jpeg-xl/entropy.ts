@@ -1,6 +1,6 @@
 // Decodes a stream of integers, each in a context that chooses its distribution (ISO/IEC 18181-1, annex C).
 import { ANS_BITS, type AnsTable, readAnsTable } from "./ans-table.js";
-import { countBits, type FieldReader } from "./field-reader.js";
+import { countBits, type JxlReader } from "./field-reader.js";
 import { type PrefixCode, readPrefixCode } from "./prefix-code.js";
 
 /** Says how a symbol stands for an integer. A large one holds only some of its highest and lowest bits (C.2.3). */
@@ -32,7 +32,7 @@ const NEARBY_PIXELS = Array.from({ length: 128 }, (_, index) => [8 - (index % 16
   .filter(([x, y]) => y > 0 || x > 0)
   .sort(([x1, y1], [x2, y2]) => x1 ** 2 + y1 ** 2 - x2 ** 2 - y2 ** 2 || Math.abs(x1) - Math.abs(x2));
 
-function readLayout(reader: FieldReader, alphabetBits: number): IntegerLayout {
+function readLayout(reader: JxlReader, alphabetBits: number): IntegerLayout {
   const splitExponent = reader.read(countBits(alphabetBits));
   if (splitExponent === alphabetBits) return { splitExponent, highBits: 0, lowBits: 0 };
   const highBits = reader.read(countBits(splitExponent));
@@ -41,7 +41,7 @@ function readLayout(reader: FieldReader, alphabetBits: number): IntegerLayout {
   return { splitExponent, highBits, lowBits };
 }
 
-function readClusters(reader: FieldReader, contextCount: number): number[] {
+function readClusters(reader: JxlReader, contextCount: number): number[] {
   if (contextCount === 1) return [0];
   if (reader.readFlag()) {
     const bits = reader.read(2);
@@ -61,7 +61,7 @@ function readClusters(reader: FieldReader, contextCount: number): number[] {
 }
 
 /** Reads the distributions for a number of contexts. */
-export function readEntropyCode(reader: FieldReader, contextCount: number, mayCopy = true): EntropyCode {
+export function readEntropyCode(reader: JxlReader, contextCount: number, mayCopy = true): EntropyCode {
   const copies = reader.readFlag()
     ? {
         firstSymbol: reader.readU32(224, 512, 4096, [15, 8]),
@@ -94,7 +94,7 @@ export function readEntropyCode(reader: FieldReader, contextCount: number, mayCo
 
 /** Reads the integers of one stream. */
 export class IntegerStream {
-  readonly #reader: FieldReader;
+  readonly #reader: JxlReader;
   readonly #code: EntropyCode;
   readonly #rowLength: number;
   #state: number;
@@ -103,7 +103,7 @@ export class IntegerStream {
   #copiesLeft = 0;
 
   /** `rowLength` is the width of the image that the integers make up, or 0 if they are not an image. */
-  constructor(reader: FieldReader, code: EntropyCode, rowLength = 0) {
+  constructor(reader: JxlReader, code: EntropyCode, rowLength = 0) {
     this.#reader = reader;
     this.#code = code;
     this.#rowLength = rowLength;

@@ -13,7 +13,7 @@ export const countBits = (value: number): number => 32 - Math.clz32(value);
 export const unpackSigned = (value: number): number => (value >>> 1) ^ -(value & 1);
 
 /** Reads fields from some bytes. It throws where they end. */
-export class FieldReader {
+export class JxlReader {
   readonly #bytes: Uint8Array;
   #offset = 0;
   #buffer = 0;

@@ -1,6 +1,6 @@
 // Reads the headers of a JPEG XL image and of its first frame (ISO/IEC 18181-1, annexes D to F).
 import { concatBytes } from "../../../store/store.js";
-import { type FieldReader, JxlFeatureError } from "./field-reader.js";
+import { JxlFeatureError, type JxlReader } from "./field-reader.js";
 
 /** The type of a channel's samples. */
 interface JxlDepth {
@@ -52,7 +52,7 @@ export function findJxlCodestream(bytes: Uint8Array): Uint8Array {
   return concatBytes(parts);
 }
 
-function readSize(reader: FieldReader): { width: number; height: number } {
+function readSize(reader: JxlReader): { width: number; height: number } {
   const isSmall = reader.readFlag();
   const readSide = (): number =>
     isSmall ? 8 * (reader.read(5) + 1) : reader.readU32([9, 1], [13, 1], [18, 1], [30, 1]);
@@ -61,14 +61,14 @@ function readSize(reader: FieldReader): { width: number; height: number } {
   return { height, width: ratio ? Math.floor((height * ratio[0]) / ratio[1]) : readSide() };
 }
 
-function readDepth(reader: FieldReader): JxlDepth {
+function readDepth(reader: JxlReader): JxlDepth {
   if (!reader.readFlag()) return { bits: reader.readU32(8, 10, 12, [6, 1]), isFloat: false };
   const bits = reader.readU32(32, 16, 24, [6, 1]);
   if (1 + reader.read(4) !== 8) throw new JxlFeatureError("floats that do not have 32 bits");
   return { bits, isFloat: true };
 }
 
-function readExtraChannel(reader: FieldReader): { depth: JxlDepth; isAlpha: boolean } {
+function readExtraChannel(reader: JxlReader): { depth: JxlDepth; isAlpha: boolean } {
   if (reader.readFlag()) return { depth: BYTE_DEPTH, isAlpha: true };
   const type = reader.readEnum();
   const depth = readDepth(reader);
@@ -79,7 +79,7 @@ function readExtraChannel(reader: FieldReader): { depth: JxlDepth; isAlpha: bool
   return { depth, isAlpha: type === ALPHA };
 }
 
-function readColourEncoding(reader: FieldReader): { colourCount: number; hasIccProfile: boolean } {
+function readColourEncoding(reader: JxlReader): { colourCount: number; hasIccProfile: boolean } {
   if (reader.readFlag()) return { colourCount: 3, hasIccProfile: false };
   const hasIccProfile = reader.readFlag();
   const colourCount = reader.readEnum() === GREY ? 1 : 3;
@@ -96,7 +96,7 @@ function readColourEncoding(reader: FieldReader): { colourCount: number; hasIccP
 }
 
 /** Reads the header at the start of a codestream. */
-export function readJxlHeader(reader: FieldReader): JxlHeader {
+export function readJxlHeader(reader: JxlReader): JxlHeader {
   if (reader.read(16) !== SIGNATURE) throw new Error("it does not hold a JPEG XL image");
   const size = readSize(reader);
   if (reader.readFlag()) {
@@ -126,7 +126,7 @@ export function readJxlHeader(reader: FieldReader): JxlHeader {
  * Reads on to the end of the first frame's header, and returns the side of its groups of pixels. It throws a
  * {@link JxlFeatureError} unless that frame is the whole image, and is modular with no filters, as lossless ones are.
  */
-export function readFrameHeader(reader: FieldReader, { extraCount, isXyb, hasIccProfile }: JxlHeader): number {
+export function readFrameHeader(reader: JxlReader, { extraCount, isXyb, hasIccProfile }: JxlHeader): number {
   function expect(bits: number, value: number, otherwise: string): void {
     if (reader.read(bits) !== value) throw new JxlFeatureError(otherwise);
   }

@@ -1,7 +1,7 @@
 // Decodes a frame in the modular mode, which is how JPEG XL codes without loss (ISO/IEC 18181-1, annexes F to H).
 import { type DecisionTree, decodeChannel, type JxlChannel, readDecisionTree } from "./channel.js";
 import { IntegerStream, readEntropyCode } from "./entropy.js";
-import { countBits, FieldReader } from "./field-reader.js";
+import { countBits, JxlReader } from "./field-reader.js";
 import { type JxlHeader, readFrameHeader } from "./headers.js";
 import { createChannel, readTransform } from "./transforms.js";
 import { readPredictorParameters } from "./weighted-predictor.js";
@@ -10,7 +10,7 @@ import { readPredictorParameters } from "./weighted-predictor.js";
 const QUANTIZATION_STREAMS = 17;
 
 /** Reads where each section is in the file's order, which is stored as a Lehmer code (F.3.2). */
-function readPermutation(reader: FieldReader, count: number): number[] {
+function readPermutation(reader: JxlReader, count: number): number[] {
   const stream = new IntegerStream(reader, readEntropyCode(reader, 8));
   const readAfter = (previous: number): number => stream.read(Math.min(7, countBits(previous)));
   const unused = Array.from({ length: count }, (_, index) => index);
@@ -25,7 +25,7 @@ function readPermutation(reader: FieldReader, count: number): number[] {
 }
 
 /** Reads a frame's table of contents, and returns the bytes of each section. */
-function readSections(reader: FieldReader, count: number): Uint8Array[] {
+function readSections(reader: JxlReader, count: number): Uint8Array[] {
   const order = reader.readFlag() ? readPermutation(reader, count) : undefined;
   reader.alignToByte();
   const sizes = Array.from({ length: count }, () => reader.readU32([10, 0], [14, 1024], [22, 17408], [30, 4211712]));
@@ -43,7 +43,7 @@ function readSections(reader: FieldReader, count: number): Uint8Array[] {
  * larger than `maxSide`. It returns the others, and a function that undoes the transforms once those are filled in.
  */
 function decodeStream(
-  reader: FieldReader,
+  reader: JxlReader,
   channels: JxlChannel[],
   { id, globalTree, maxSide }: { id: number; globalTree: DecisionTree | undefined; maxSide: number },
 ): { remaining: JxlChannel[]; undoTransforms(): void } {
@@ -70,14 +70,14 @@ function decodeStream(
 }
 
 /** Decodes the frame that follows an image's header into the image's channels. A float is given as its bits. */
-export function decodeModularFrame(reader: FieldReader, header: JxlHeader): JxlChannel[] {
+export function decodeModularFrame(reader: JxlReader, header: JxlHeader): JxlChannel[] {
   const { width, height } = header;
   const side = readFrameHeader(reader, header);
   const countGroups = (groupSide: number): number => Math.ceil(width / groupSide) * Math.ceil(height / groupSide);
   // The sections for the groups of low frequencies come first. They are empty, unless the coding is progressive.
   const [groupCount, lowGroupCount] = [countGroups(side), countGroups(8 * side)];
   const sections = readSections(reader, groupCount === 1 ? 1 : 2 + lowGroupCount + groupCount);
-  const global = new FieldReader(sections[0]);
+  const global = new JxlReader(sections[0]);
   // These three weights apply only to XYB.
   if (!global.readFlag()) for (let weight = 0; weight < 3; weight++) global.read(16);
   const globalTree = global.readFlag() ? readDecisionTree(global) : undefined;
@@ -88,7 +88,7 @@ export function decodeModularFrame(reader: FieldReader, header: JxlHeader): JxlC
     const [left, top] = [(group % across) * side, Math.floor(group / across) * side];
     const parts = remaining.map(() => createChannel(Math.min(side, width - left), Math.min(side, height - top)));
     const id = 1 + 3 * lowGroupCount + QUANTIZATION_STREAMS + group;
-    decodeStream(new FieldReader(sections[2 + lowGroupCount + group]), parts, {
+    decodeStream(new JxlReader(sections[2 + lowGroupCount + group]), parts, {
       id,
       globalTree,
       maxSide: side,

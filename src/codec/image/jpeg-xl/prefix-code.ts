@@ -1,8 +1,8 @@
 // Reads the prefix codes of JPEG XL, which are those of Brotli (RFC 7932, sections 3.4 and 3.5).
-import { countBits, type FieldReader } from "./field-reader.js";
+import { countBits, type JxlReader } from "./field-reader.js";
 
 /** Reads one symbol. */
-export type PrefixCode = (reader: FieldReader) => number;
+export type PrefixCode = (reader: JxlReader) => number;
 
 const MAX_LENGTH = 15;
 const CODE_LENGTH_ORDER = [1, 2, 3, 4, 0, 5, 17, 6, 16, 7, 8, 9, 10, 11, 12, 13, 14, 15];
@@ -26,7 +26,7 @@ function createPrefixCode(lengths: Uint8Array): PrefixCode {
   };
 }
 
-function readLengthCode(reader: FieldReader, skipped: number): PrefixCode {
+function readLengthCode(reader: JxlReader, skipped: number): PrefixCode {
   const lengths = new Uint8Array(CODE_LENGTH_ORDER.length);
   for (let index = skipped, space = 32; index < lengths.length && space > 0; index++) {
     const length = [0, 4, 3][reader.read(2)] ?? (reader.readFlag() ? 1 + 4 * reader.read(1) : 2);
@@ -37,7 +37,7 @@ function readLengthCode(reader: FieldReader, skipped: number): PrefixCode {
 }
 
 /** Reads a code for an alphabet of a given size. */
-export function readPrefixCode(reader: FieldReader, size: number): PrefixCode {
+export function readPrefixCode(reader: JxlReader, size: number): PrefixCode {
   if (size === 1) return () => 0;
   const lengths = new Uint8Array(size);
   const skipped = reader.read(2);

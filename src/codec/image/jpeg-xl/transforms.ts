@@ -1,6 +1,6 @@
 // The reversible transforms of a modular image's channels (ISO/IEC 18181-1, H.6).
 import type { JxlChannel } from "./channel.js";
-import { type FieldReader, JxlFeatureError } from "./field-reader.js";
+import { JxlFeatureError, type JxlReader } from "./field-reader.js";
 
 const [COLOUR_TRANSFORM, PALETTE] = [0, 1];
 /** There are seven kinds of colour transform, each in six orders of the channels. The last kind is YCoCg. */
@@ -47,7 +47,7 @@ function undoPalette(channels: JxlChannel[], first: number): void {
 }
 
 /** Reads a transform, and changes the list of channels into those that it leaves. Returns a function that undoes it. */
-export function readTransform(reader: FieldReader, channels: JxlChannel[]): () => void {
+export function readTransform(reader: JxlReader, channels: JxlChannel[]): () => void {
   const kind = reader.read(2);
   if (kind !== COLOUR_TRANSFORM && kind !== PALETTE) throw new JxlFeatureError("progressive coding");
   const first = reader.readU32([3, 0], [6, 8], [10, 72], [13, 1096]);

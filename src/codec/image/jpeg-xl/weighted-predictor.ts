@@ -1,6 +1,6 @@
 // The self-correcting predictor, which weighs four predictions by their recent errors (ISO/IEC 18181-1, H.5).
 // The samples of floats take 32 bits, so this works in doubles, where libjxl has 64-bit integers.
-import { countBits, type FieldReader } from "./field-reader.js";
+import { countBits, type JxlReader } from "./field-reader.js";
 
 /** Seven factors for the corrections, and then the greatest weight of each of the four predictions. */
 const DEFAULT_PARAMETERS = [16, 10, 7, 7, 7, 0, 0, 13, 12, 12, 12];
@@ -11,7 +11,7 @@ const RECIPROCAL_UNIT = 2 ** 24;
 const reciprocals = Int32Array.from({ length: 64 }, (_, index) => RECIPROCAL_UNIT / (index + 1));
 
 /** Reads the parameters of the predictor. */
-export function readPredictorParameters(reader: FieldReader): readonly number[] {
+export function readPredictorParameters(reader: JxlReader): readonly number[] {
   return reader.readFlag()
     ? DEFAULT_PARAMETERS
     : DEFAULT_PARAMETERS.map((_, index) => reader.read(index < FIRST_WEIGHT ? 5 : 4));

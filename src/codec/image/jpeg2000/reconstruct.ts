@@ -5,7 +5,7 @@ import { decodeCodeBlock } from "./block-decoder.js";
 import { intersectAreas, type SampleArea } from "./codestream.js";
 import { reduceArea } from "./partition.js";
 import { type Coefficients, undoWavelet } from "./wavelet.js";
-import type { ComponentPlan, WindowPlan } from "./window-plan.js";
+import type { PlannedComponent, WindowPlan } from "./window-plan.js";
 
 /** Returns the number of samples in an area. */
 export function countSamples({ x0, y0, x1, y1 }: SampleArea): number {
@@ -15,7 +15,7 @@ export function countSamples({ x0, y0, x1, y1 }: SampleArea): number {
 const findIndex = ({ x0, y0, x1 }: SampleArea, x: number, y: number): number => (y - y0) * (x1 - x0) + x - x0;
 
 /** Decodes the code-blocks of a component, and undoes the wavelet transform from the lowest resolution up. */
-function reconstructComponent(component: ComponentPlan, bytes: Uint8Array): Coefficients {
+function reconstructComponent(component: PlannedComponent, bytes: Uint8Array): Coefficients {
   const { resolutions, isReversible, blockStyle } = component;
   const createPlane = (area: SampleArea): Coefficients =>
     new (isReversible ? Int32Array : Float32Array)(countSamples(area));

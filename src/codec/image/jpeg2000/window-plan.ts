@@ -18,7 +18,7 @@ export interface PlannedBlock {
 }
 
 /** The work for one component of one tile. */
-export interface ComponentPlan extends ImageComponent {
+export interface PlannedComponent extends ImageComponent {
   readonly isReversible: boolean;
   readonly blockStyle: number;
   /** The area to reconstruct at each resolution, from the lowest, and the code-blocks that reach into it. */
@@ -31,7 +31,7 @@ export interface WindowPlan {
   readonly tiles: readonly {
     readonly area: SampleArea;
     readonly hasColourTransform: boolean;
-    readonly components: readonly ComponentPlan[];
+    readonly components: readonly PlannedComponent[];
   }[];
 }
 
@@ -46,10 +46,10 @@ function planComponent(
   window: SampleArea,
   reduction: number,
   append: AppendPieces,
-): ComponentPlan {
+): PlannedComponent {
   const { style, resolutions: all, ...image } = component;
   const { stepX, stepY, bitDepth } = image;
-  const resolutions: ComponentPlan["resolutions"][number][] = [];
+  const resolutions: PlannedComponent["resolutions"][number][] = [];
   let { x0, y0, x1, y1 } = window;
   [x0, y0, x1, y1] = [Math.floor(x0 / stepX), Math.floor(y0 / stepY), Math.ceil(x1 / stepX), Math.ceil(y1 / stepY)];
   for (let resolution = style.levels - reduction; resolution >= 0; resolution--) {
