@@ -276,7 +276,7 @@ test("GeoJSON may be in a projection, lack the extension, be picked as a file, o
   await page
     .getByLabel("File of a further layer")
     .setInputFiles({ name: "box.geojson", mimeType: "application/json", buffer });
-  await set(await ready(page), { "l2.stroke": "ff0000" });
+  await set(await ready(page), { "l2.stroke": "ff0000", panel: "" });
   expect([await findRedLine(await ready(page)), keysIn(page.url())["l2.url"]]).toEqual([113, "local:box.geojson"]);
 });
 
