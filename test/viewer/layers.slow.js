@@ -52,7 +52,11 @@ const BOX = [
   [-10, -5],
 ];
 const writeJson = (name, json) => writeFileSync(join(viewer.made, name), JSON.stringify(json));
-writeJson("box.geojson", { type: "Feature", properties: {}, geometry: { type: "Polygon", coordinates: [BOX] } });
+writeJson("box.geojson", {
+  type: "Feature",
+  properties: { NAME: "Tropics" },
+  geometry: { type: "Polygon", coordinates: [BOX] },
+});
 
 const layer = (number, file, more = "") =>
   `url=${file.includes("//") ? file : `${viewer.data.url}/made/${file}`}&cmap=gray&range=0,255${more}`.replace(
@@ -137,6 +141,14 @@ test("a layer that fails leaves the others drawn, even if it is the lowest", asy
   await set(page, { src: `${viewer.data.url}/made/absent.tif` });
   expect((await failure(page)).text).toContain("Layer 1");
   expect(await greys(page)).toEqual([0, 200]);
+});
+
+test("a swipe whose left side fails still ends, with its right side drawn", async () => {
+  const page = await viewer.start(
+    `url=DATA/made/absent.tif&${layer(2, "still.zarr").replaceAll("l2.", "vs.")}&${MAP}&ui=none`,
+  );
+  expect((await failure(page)).code).toBe("not-found");
+  expect((await screen(page)).at(260, 220)).toEqual([200, 200, 200]);
 });
 
 test("the panel adds, chooses, moves and removes layers from the keyboard", async () => {
@@ -278,6 +290,12 @@ test("GeoJSON may be in a projection, lack the extension, be picked as a file, o
     .setInputFiles({ name: "box.geojson", mimeType: "application/json", buffer });
   await set(await ready(page), { "l2.stroke": "ff0000", panel: "" });
   expect([await findRedLine(await ready(page)), keysIn(page.url())["l2.url"]]).toEqual([113, "local:box.geojson"]);
+  await page.mouse.move(520, 300);
+  await expect
+    .poll(() => page.locator(".readout strong").allInnerTexts(), PATIENTLY)
+    .toEqual(["Tropics", `${heat(0)} K`]);
+  await page.mouse.move(640, 300);
+  await expect.poll(() => page.locator(".readout strong").allInnerTexts(), PATIENTLY).toEqual([`${heat(0)} K`]);
 });
 
 test("bad GeoJSON is an error of its own layer", async () => {

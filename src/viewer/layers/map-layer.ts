@@ -1,5 +1,6 @@
 import { findTidxAxis } from "../../model/dimension.js";
 import { asRasterLensError, type RasterLensError } from "../../model/error.js";
+import type { Footprint } from "../../model/grid.js";
 import { DEFAULT_VARIABLE_NAME } from "../../model/raster.js";
 import type { ValueRange } from "../../render/raster/stretch.js";
 import type { ReaderClient } from "../../worker/rpc/reader-client.js";
@@ -50,7 +51,9 @@ export class MapLayer {
   display: LayerDisplay | undefined;
   error: RasterLensError | undefined;
   /** Starts the messages about this layer. It is empty while the map has no other. */
-  label: string;
+  label = "";
+  /** What to fit the camera to, on a map that has GeoJSON and no raster. */
+  outlineBounds: Footprint | undefined;
   readonly loader: VariableLoader;
   readonly buffer: SliceBuffer;
   readonly budget: ViewBudget;
@@ -63,8 +66,7 @@ export class MapLayer {
   /** The address of the last catalog for which the Catalog panel could open by itself. It does so once for each. */
   #announcedCatalog: string | undefined;
 
-  constructor(reader: ReaderClient, { change, onChange }: MapLayerHost, label = "") {
-    this.label = label;
+  constructor(reader: ReaderClient, { change, onChange }: MapLayerHost) {
     this.loader = new VariableLoader(reader, onChange);
     this.buffer = new SliceBuffer(reader, onChange);
     this.budget = new ViewBudget(reader, onChange);

@@ -2,6 +2,7 @@ import { wrapLongitude } from "../../crs/web-mercator.js";
 import { findMapProjection, loadMapProjection } from "../../grid/map-projections.js";
 import { isProjected, type Surface, splitSurface } from "../../grid/surfaces.js";
 import { getErrorMessage } from "../../model/error.js";
+import type { Footprint } from "../../model/grid.js";
 import { LoadCache } from "../../render/load-cache.js";
 import {
   type Camera,
@@ -67,8 +68,9 @@ function fitViewport(
   info: VariableInfo | undefined,
   size: ScreenSize,
   margin: ScreenSize,
+  outlineBounds: Footprint = WHOLE_EARTH,
 ): MapViewport | undefined {
-  const bounds = info?.footprint ?? WHOLE_EARTH;
+  const bounds = info?.footprint ?? outlineBounds;
   const projection = findMapProjection(surface);
   const camera = projection
     ? fitProjected(projection, bounds, size, margin)
@@ -149,7 +151,7 @@ export class CameraController {
       notices.push(`${name} has no place for the centre of map=${view.map}, so the view is fitted to the data.`);
       given = undefined;
     }
-    const fitted = fitViewport(surface, info, size, margin);
+    const fitted = fitViewport(surface, info, size, margin, base.outlineBounds);
     if (!fitted) notices.push(`The data lies outside the area that ${name} can show.`);
     let viewport = fitted ?? (fitViewport(surface, undefined, size, margin) as MapViewport);
 

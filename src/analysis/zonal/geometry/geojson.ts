@@ -139,7 +139,10 @@ export function checkDegrees(corners: readonly Point[], subject: string): void {
 }
 
 /** Returns the value of `nameProperty`. If none is given, returns the first of the usual properties, else the id. */
-function findZoneName({ id, properties }: JsonObject, nameProperty: string | undefined): string | number | undefined {
+export function findZoneName(
+  { id, properties }: JsonObject,
+  nameProperty: string | undefined,
+): string | number | undefined {
   const entries = Object.entries(asObject(properties));
   const getIgnoringCase = (key: string): unknown => entries.find(([other]) => other.toLowerCase() === key)?.[1];
   const candidates =

@@ -1,33 +1,48 @@
 import type { Crs } from "../../../crs/crs.js";
 import { RasterLensError } from "../../../model/error.js";
-import type { Point } from "../../../model/grid.js";
+import type { Footprint, Point } from "../../../model/grid.js";
 import { MAX_NESTING } from "../../../model/limits.js";
 import { asList, asObject } from "../../../model/text/json.js";
-import { unwrapLongitude, unwrapRing } from "./antimeridian.js";
-import { checkDegrees, readFeatures } from "./geojson.js";
+import { closeLine, unwrapLongitude, unwrapRing } from "./antimeridian.js";
+import { checkDegrees, findZoneName, readFeatures } from "./geojson.js";
 
 /** An edge in a projection is curved in degrees, so it is split into parts of about this length. */
 const PROJECTED_STEP_DEGREES = 0.1;
 const MAX_STEPS_PER_EDGE = 64;
+
+/** One polygon of a feature, for the cursor to name. */
+export interface OutlineArea {
+  readonly name: string;
+  /** Its outer ring and its holes, in one copy of the world. A ring round a pole is closed along that pole. */
+  readonly rings: Point[][];
+  readonly bounds: Footprint;
+}
 
 /** The geometries of a GeoJSON file as lines and points to draw, in WGS 84. */
 export interface OutlineSet {
   /** The lines and the rings. Longitudes run on past 180° where one crosses the antimeridian. */
   readonly lines: Point[][];
   readonly points: Point[];
+  readonly areas: OutlineArea[];
+  readonly bounds: Footprint;
   readonly notices: string[];
 }
 
-type PartKind = "point" | "line" | "ring";
+type PartKind = "point" | "line" | "ring" | "hole";
 
-/** For each type of geometry, what its parts are, and within how many arrays they lie (RFC 7946, section 3.1). */
+interface GeometryPart {
+  readonly kind: PartKind;
+  readonly corners: Point[];
+}
+
+/** For each type of geometry, what it is made of, and within how many arrays they lie (RFC 7946, section 3.1). */
 const GEOMETRY_TYPES = new Map<unknown, [kind: PartKind, depth: number]>([
   ["point", ["point", 0]],
   ["multipoint", ["point", 1]],
   ["linestring", ["line", 0]],
   ["multilinestring", ["line", 1]],
-  ["polygon", ["ring", 1]],
-  ["multipolygon", ["ring", 2]],
+  ["polygon", ["ring", 0]],
+  ["multipolygon", ["ring", 1]],
 ]);
 
 function parsePosition(position: unknown, subject: string): Point {
@@ -38,17 +53,25 @@ function parsePosition(position: unknown, subject: string): Point {
 }
 
 /** Returns the points, lines and rings of a geometry, including those within a GeometryCollection. */
-function listParts(geometry: unknown, subject: string, nesting = 0): { kind: PartKind; corners: Point[] }[] {
+function listParts(geometry: unknown, subject: string, nesting = 0): GeometryPart[] {
   const { type, coordinates, geometries } = asObject(geometry);
   const [kind, depth = 0] = GEOMETRY_TYPES.get(String(type).toLowerCase()) ?? [];
   if (!kind)
     return nesting < MAX_NESTING ? asList(geometries).flatMap((part) => listParts(part, subject, nesting + 1)) : [];
   // An empty array is an empty geometry, as GDAL writes it.
-  const parts = [coordinates].flat(depth).filter((part) => !Array.isArray(part) || part.length > 0);
-  return parts.map((part) => {
-    const positions = kind !== "point" && Array.isArray(part) ? part : [part];
-    return { kind, corners: positions.map((position) => parsePosition(position, subject)) };
-  });
+  const isFilled = (part: unknown): boolean => !Array.isArray(part) || part.length > 0;
+  const parseLine = (line: unknown): Point[] =>
+    (Array.isArray(line) ? line : [line]).map((position) => parsePosition(position, subject));
+  return [coordinates]
+    .flat(depth)
+    .filter(isFilled)
+    .flatMap((part): GeometryPart[] => {
+      if (kind !== "ring") return [{ kind, corners: parseLine(kind === "point" ? [part] : part) }];
+      return [part]
+        .flat()
+        .filter(isFilled)
+        .map((ring, at) => ({ kind: at === 0 ? "ring" : "hole", corners: parseLine(ring) }));
+    });
 }
 
 function unwrapLine(line: readonly Point[]): Point[] {
@@ -63,7 +86,7 @@ function unwrapLine(line: readonly Point[]): Point[] {
 function crossesAntimeridian(line: readonly Point[], kind: PartKind): boolean {
   const spans = line.slice(1).map(([lon], at) => Math.abs(lon - line[at][0]));
   if (!spans.some((span) => span > 180)) return false;
-  if (kind === "ring") return unwrapRing(line.slice(0, -1), false).wideEdge === "crosses-antimeridian";
+  if (kind !== "line") return unwrapRing(line.slice(0, -1), kind === "hole").wideEdge === "crosses-antimeridian";
   return spans.some((span) => span > 180 && span < 360);
 }
 
@@ -84,31 +107,58 @@ function unprojectLine(line: readonly Point[], crs: Crs, subject: string): Point
   return unwrapLine(dense);
 }
 
+/** Returns the corners of a part in WGS 84. A ring ends at its first corner. */
+function toLonLatLine({ kind, corners }: GeometryPart, crs: Crs | undefined, subject: string): Point[] {
+  if (!crs || crs.unit === "°") checkDegrees(corners, subject);
+  const isOpenRing = (kind === "ring" || kind === "hole") && String(corners[0]) !== String(corners.at(-1));
+  const line = isOpenRing ? [...corners, corners[0]] : corners;
+  if (crs) return unprojectLine(line, crs, subject);
+  return crossesAntimeridian(line, kind) ? unwrapLine(line) : line;
+}
+
+function findBounds(places: readonly Point[]): Footprint {
+  const bounds = { west: Infinity, south: Infinity, east: -Infinity, north: -Infinity };
+  for (const [lon, lat] of places) {
+    [bounds.west, bounds.east] = [Math.min(bounds.west, lon), Math.max(bounds.east, lon)];
+    [bounds.south, bounds.north] = [Math.min(bounds.south, lat), Math.max(bounds.north, lat)];
+  }
+  return bounds;
+}
+
+/** Adds a ring to the areas: as a new one, or as a hole in the last. */
+function addRing(areas: OutlineArea[], name: string, line: Point[], isHole: boolean): void {
+  const flat = Math.abs(line[0][0] - line[line.length - 1][0]) > 180 ? closeLine(line) : undefined;
+  const ring = flat
+    ? Array.from({ length: flat.length / 2 }, (_, at): Point => [flat[2 * at], flat[2 * at + 1]])
+    : line;
+  const outer = isHole ? areas.at(-1) : undefined;
+  if (!outer) {
+    areas.push({ name, rings: [ring], bounds: findBounds(ring) });
+    return;
+  }
+  const shift = unwrapLongitude(ring[0][0], (outer.bounds.west + outer.bounds.east) / 2) - ring[0][0];
+  outer.rings.push(shift ? ring.map(([lon, lat]) => [lon + shift, lat]) : ring);
+}
+
 /** Reads the geometries of a GeoJSON file. Returns undefined for STAC items, which are a catalog and not outlines. */
 export async function readOutlines(bytes: Uint8Array): Promise<OutlineSet | undefined> {
   const { features, crs } = await readFeatures(bytes, "outlines");
   if (features.some(({ stac_version, assets }) => stac_version && assets)) return undefined;
-  const outlines: OutlineSet = { lines: [], points: [], notices: [] };
+  const [lines, points, areas]: [Point[][], Point[], OutlineArea[]] = [[], [], []];
   let emptyCount = 0;
-  for (const [index, { geometry }] of features.entries()) {
+  for (const [index, feature] of features.entries()) {
     const subject = `Feature ${index + 1}`;
-    const parts = listParts(geometry, subject);
+    const parts = listParts(feature.geometry, subject);
+    const name = String(findZoneName(feature, undefined) ?? subject);
     if (parts.length === 0) emptyCount++;
-    for (const { kind, corners } of parts) {
-      if (!crs || crs.unit === "°") checkDegrees(corners, subject);
-      const isOpenRing = kind === "ring" && String(corners[0]) !== String(corners.at(-1));
-      const given = isOpenRing ? [...corners, corners[0]] : corners;
-      const line = crs
-        ? unprojectLine(given, crs, subject)
-        : crossesAntimeridian(given, kind)
-          ? unwrapLine(given)
-          : given;
-      if (line.length > 1) outlines.lines.push(line);
-      else outlines.points.push(line[0]);
+    for (const part of parts) {
+      const line = toLonLatLine(part, crs, subject);
+      if (line.length > 1) lines.push(line);
+      else points.push(line[0]);
+      if (part.kind === "ring" || part.kind === "hole") addRing(areas, name, line, part.kind === "hole");
     }
   }
   if (emptyCount === features.length) throw new RasterLensError("bad-geojson", "The file has no geometry to draw.");
-  if (emptyCount > 0)
-    outlines.notices.push(`${emptyCount} of the ${features.length} features have no geometry to draw.`);
-  return outlines;
+  const notices = emptyCount > 0 ? [`${emptyCount} of the ${features.length} features have no geometry to draw.`] : [];
+  return { lines, points, areas, bounds: findBounds([...lines.flat(), ...points]), notices };
 }

@@ -1,4 +1,5 @@
 import { RasterLensError } from "../../../model/error.js";
+import type { Footprint } from "../../../model/grid.js";
 import type { ReaderClient } from "../../../worker/rpc/reader-client.js";
 import type { VariableInfo } from "../../../worker/tiles/variable-info.js";
 import { findKeyRow } from "../../state/key-lookup.js";
@@ -10,7 +11,7 @@ import { COMPARISON_PREFIX, pinComparedLayer, resolveComparedLayer, spellOutRemo
 import { groupLayerKeys, inheritSourceKeys, isLayerKey } from "./layer-keys.js";
 import { OutlineLoader } from "./outline-loader.js";
 import { hideLayer, pauseLayer, showWithinBudget } from "./shared-budget.js";
-import { getEntryError, getLayerNumber, isShown, type StackEntry } from "./stack-entry.js";
+import { getEntryError, getLayerNumber, isShown, prefixChanges, type StackEntry } from "./stack-entry.js";
 import { findTimedEntry, linkTimes, planFollowerPrefetch } from "./time-link.js";
 
 /** What a stack needs from the map that it is part of. */
@@ -26,6 +27,14 @@ export interface LayerStackHost {
 function areApart(a: VariableInfo | undefined, b: VariableInfo | undefined): boolean {
   if (!a || !b) return false;
   return a.isOnEarth !== b.isOnEarth || (!a.isOnEarth && Math.abs(a.radius - b.radius) > 0.01 * a.radius);
+}
+
+/** Returns bounds with room around them, so that even a single point has an area to fit the camera to. */
+function padBounds(bounds: Footprint | undefined): Footprint | undefined {
+  if (!bounds) return undefined;
+  const { west, south, east, north } = bounds;
+  const pad = east > west || north > south ? 1e-5 : 1;
+  return { west: west - pad, south: Math.max(-90, south - pad), east: east + pad, north: Math.min(90, north + pad) };
 }
 
 /** The layers of a map that has more than one raster, or GeoJSON. A map with one raster never loads this code. */
@@ -58,6 +67,7 @@ export class LayerStack {
     const [rasters, shown] = [this.all.filter(({ outlines }) => !outlines.isActive), this.all.filter(isShown)];
     const numbered = rasters.filter((entry) => entry !== this.compared);
     const base = this.#findBase();
+    const usual = base === this.compared?.layer ? this.entries[0].layer : base;
     const chosenNumber = readKey(this.#view, "layer");
     const failed = shown.find(getEntryError);
     const isDone = (entry: StackEntry): boolean =>
@@ -67,8 +77,8 @@ export class LayerStack {
     return {
       lowest: this.entries[0].layer,
       base,
-      chosen: numbered.find(({ prefix }) => getLayerNumber(prefix) === chosenNumber)?.layer ?? base,
-      timed: this.timed?.layer ?? base,
+      chosen: numbered.find(({ prefix }) => getLayerNumber(prefix) === chosenNumber)?.layer ?? usual,
+      timed: this.timed?.layer ?? usual,
       all: rasters.map(({ layer }) => layer),
       visible: rasters.filter(isShown).map(({ layer }) => layer),
       right: this.compared ? [this.compared.layer] : [],
@@ -87,8 +97,11 @@ export class LayerStack {
     this.timed = findTimedEntry(this.entries, slider);
     if (!linkTimes(this.entries, slider, ({ layer }) => restrictAccess(access, layer.view.url))) return false;
     for (const entry of this.entries) this.#checkPlanet(entry);
-    const hasOutlines = this.entries.some((entry) => entry.outlines.shapes && isShown(entry));
-    const isOffEarth = hasOutlines && this.#findBase().info?.isOnEarth === false;
+    const base = this.#findBase();
+    base.outlineBounds = padBounds(
+      this.entries.find((entry) => entry.outlines.shapes && isShown(entry))?.outlines.shapes?.bounds,
+    );
+    const isOffEarth = base.outlineBounds && base.info?.isOnEarth === false;
     this.#outlineNotices = isOffEarth ? ["GeoJSON cannot be drawn over data that is not placed on the Earth."] : [];
     return true;
   }
@@ -116,7 +129,8 @@ export class LayerStack {
     if (!resolveComparedLayer(layer, lowest, ownKeys, access)) return false;
     this.#checkPlanet(compared);
     if (!isShown(compared)) hideLayer(layer);
-    else if (request && this.#findBase().info) layer.show(request.visible, request.budgetBytes);
+    else if (request && (this.#findBase().info || this.#findBase().error))
+      layer.show(request.visible, request.budgetBytes);
     return true;
   }
 
@@ -127,11 +141,11 @@ export class LayerStack {
     const own = filterKeys(changes, isLayerKey);
     // A panel shows the chosen layer, so no other layer may open one.
     const shared = layer === this.arrangement.chosen ? filterKeys(changes, (key) => !isLayerKey(key)) : {};
-    if (entry === this.compared) return prefixKeys(entry.prefix, spellOutRemovals(own));
+    if (entry === this.compared) return prefixChanges(entry, spellOutRemovals(own));
     // A layer that changes its data stops following the lowest layer's variable, whose keys would otherwise return.
     const isOwnData = entry.prefix && ["var", "expr", "reduce", "bands"].some((key) => key in own);
     const { var: name = layer.loader.names[0], expr, reduce } = layer.view;
-    return { ...shared, ...prefixKeys(entry.prefix, { ...(isOwnData && { var: name, expr, reduce }), ...own }) };
+    return { ...shared, ...prefixChanges(entry, { ...(isOwnData && { var: name, expr, reduce }), ...own }) };
   }
 
   /** Returns a layer's keys that were left to a default, without those that follow the slider or the lowest layer. */
@@ -158,7 +172,7 @@ export class LayerStack {
 
   #findBase(): MapLayer {
     const isUsable = ({ layer }: StackEntry): boolean => layer.view.url !== undefined && !layer.loader.error;
-    return (this.entries.find(isUsable) ?? this.entries[0]).layer;
+    return (this.entries.find(isUsable) ?? this.all.find(isUsable) ?? this.entries[0]).layer;
   }
 
   #listNotices(): string[] {
@@ -188,7 +202,9 @@ export class LayerStack {
       if (ownKeys.url === undefined && layer.loader.info && !resolveRaster(layer.loader.info)) return false;
       outlines.update(url, access, layer.loader.isOpen && layer.loader.names.length > 0 ? undefined : layer.error);
     }
-    return !outlines.isActive || layer.resolve(mapKeys, access);
+    // The source stays open as a raster until it is known to be GeoJSON.
+    const isKept = !outlines.isActive || (outlines.isLoading && layer.view.url === url);
+    return isKept || layer.resolve(mapKeys, access);
   }
 
   #checkPlanet(entry: StackEntry): void {
@@ -221,14 +237,18 @@ export class LayerStack {
     }
     for (const { layer, outlines } of unused) for (const part of [layer, outlines]) part.close();
     const all = groups.map(([prefix, ownKeys], at) =>
-      Object.assign(matched[at] ?? this.#createEntry(this.#host.createLayer()), { prefix, ownKeys }),
+      Object.assign(matched[at] ?? this.#createEntry(this.#host.createLayer()), {
+        prefix,
+        ownKeys,
+        hasFragment: view[`${prefix}url`] !== ownKeys.url,
+      }),
     );
     this.compared = all.find(({ prefix }) => prefix === COMPARISON_PREFIX);
     this.entries = all.filter((entry) => entry !== this.compared);
     for (const { layer, prefix } of this.entries)
-      Object.assign(layer, { label: this.entries.length > 1 ? `Layer ${getLayerNumber(prefix)}: ` : "" });
+      layer.label = this.entries.length > 1 ? `Layer ${getLayerNumber(prefix)}: ` : "";
     if (!this.compared) return;
-    Object.assign(this.compared.layer, { label: "On the right: " });
+    this.compared.layer.label = "On the right: ";
     this.compared.outlines.close();
   }
 

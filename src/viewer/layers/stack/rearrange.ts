@@ -8,7 +8,7 @@ import { COMPARISON_PREFIX } from "./comparison.js";
 import { isLayerKey } from "./layer-keys.js";
 import type { LayerStack } from "./layer-stack.js";
 import { hasGeoJsonName } from "./outline-loader.js";
-import { getLayerNumber, getLayerPrefix, type StackEntry } from "./stack-entry.js";
+import { getLayerNumber, getLayerPrefix, prefixChanges, type StackEntry } from "./stack-entry.js";
 import { findTimedEntry, listTidxKeys } from "./time-link.js";
 
 /** A layer that the map has, or the keys of a new one. */
@@ -75,7 +75,7 @@ export function addLayer(stack: LayerStack, view: ViewState, newKeys: ViewState)
 /** Returns the changes that make a layer follow the time slider, or keep the slice that it has. */
 export function setFollowing(entry: StackEntry, isFollowing: boolean): ViewState {
   const changes = isFollowing ? clearKeys(["tlabel", ...listTidxKeys(entry)]) : pinTidx(entry.layer);
-  return prefixKeys(entry.prefix, changes);
+  return prefixChanges(entry, changes);
 }
 
 /** Returns the changes that give the time slider another layer's slices. The layer that had it follows from then on. */

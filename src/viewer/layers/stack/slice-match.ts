@@ -7,6 +7,7 @@ import type { VariableInfo } from "../../../worker/tiles/variable-info.js";
 import { requestLabels } from "../../ui/lazy-labels.js";
 
 const MS_PER_HOUR = 3_600_000;
+const MONTHS = "january february march april may june july august september october november december".split(" ");
 const ISO_DATE = /^(-?\d{4,})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d)(?::([\d.]+))?)?/;
 
 /** The slice of a layer that is nearest to the time slider's. */
@@ -43,15 +44,44 @@ export function hasDates({ dims, labels }: VariableInfo): boolean {
   return [own[0], own.at(-1)].some((label) => typeof label === "string" && ISO_DATE.test(label));
 }
 
-/** Returns whether a variable can follow another's slider: both have dates, or the same dimension in the same units. */
+/** Returns the month that a label names, from 0, or -1. A name may be shortened to three letters or more. */
+function findMonth(label: Label | undefined): number {
+  const text = String(label).toLowerCase();
+  return text.length < 3 ? -1 : MONTHS.findIndex((month) => month.startsWith(text));
+}
+
+/** Returns whether a variable's slices are the twelve months: by name, or as the numbers of xarray's `month`. */
+function hasMonths({ dims, labels }: VariableInfo): boolean {
+  const axis = findTidxAxis(dims);
+  const isMonth = (label: Label | undefined, at: number): boolean =>
+    findMonth(label) === at || (dims[axis].name === "month" && label === at + 1);
+  return labels[axis]?.length === 12 && labels[axis].every(isMonth);
+}
+
+/** Returns whether a variable has dates for its slices, or one date for all of them. */
+function isDated(info: VariableInfo): boolean {
+  return hasDates(info) || !Number.isNaN(toPosition(info.date));
+}
+
+/** Returns whether a variable can follow another's slider: by date, by month, or along the same dimension of numbers. */
 export function canFollow(info: VariableInfo, leader: VariableInfo): boolean {
-  if (hasDates(info)) return hasDates(leader) || !Number.isNaN(toPosition(leader.date));
+  if (hasDates(info)) return isDated(leader);
+  if (hasMonths(info)) return isDated(leader) || hasMonths(leader);
   const [axis, leaderAxis] = [info, leader].map(({ dims }) => findTidxAxis(dims));
   return (
     info.dims[axis]?.name === leader.dims[leaderAxis]?.name &&
     info.labelUnits[axis] === leader.labelUnits[leaderAxis] &&
     [info.labels[axis], leader.labels[leaderAxis]].every((labels) => typeof labels?.[0] === "number")
   );
+}
+
+/**
+ * Returns a time moved into the year of a climatology, if the first and last of some positions are those of one. COARDS
+ * puts a climatology in the year 0, and many files use the year 1.
+ */
+function moveToClimatology(time: number, positions: Float64Array): number {
+  const [first, last] = [positions[0], positions[positions.length - 1]].map((end) => new Date(end).getUTCFullYear());
+  return first === last && (first === 0 || first === 1) ? new Date(time).setUTCFullYear(first) : time;
 }
 
 /** Returns the milliseconds from the start of a forecast's run to a slice, if its variable has both runs and steps. */
@@ -104,13 +134,17 @@ export function matchSlice(
 ): SliceMatch | RasterLensError | "reading" | undefined {
   const { info } = follower;
   const [axis, leaderAxis] = [info, leader.info].map(({ dims }) => findTidxAxis(dims));
-  const isByOneDate = hasDates(info) && !hasDates(leader.info);
+  if (hasMonths(info) && hasMonths(leader.info)) return { index: leader.index[leaderAxis], isOutOfRange: false };
+  const isByOneDate = (hasDates(info) || hasMonths(info)) && !hasDates(leader.info);
   const leaderRead = isByOneDate ? undefined : requestLabels(leader.info, leaderAxis, leader.index[leaderAxis]);
   if (leaderRead) return leaderRead.state === "failed" ? undefined : "reading";
   const label = isByOneDate ? leader.info.date : leader.info.labels[leaderAxis][leader.index[leaderAxis]];
-  const target = toPosition(label) + getLeadTime(leader.info, leader.index) - getLeadTime(info, follower.index);
+  const time = toPosition(label) + getLeadTime(leader.info, leader.index) - getLeadTime(info, follower.index);
+  if (Number.isNaN(time)) return undefined;
+  if (hasMonths(info)) return { index: new Date(time).getUTCMonth(), isOutOfRange: false };
   const labels = info.labels[axis];
   const positions = getPositions(labels);
+  const target = hasDates(info) ? moveToClimatology(time, positions) : time;
   const index = findNearest(positions, target);
   if (index < 0) return undefined;
 

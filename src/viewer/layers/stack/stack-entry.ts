@@ -1,5 +1,5 @@
 import type { RasterLensError } from "../../../model/error.js";
-import { readKey, type ViewState } from "../../state/view-state.js";
+import { prefixKeys, readKey, type ViewState } from "../../state/view-state.js";
 import { getUrlFileName } from "../../ui/format.js";
 import { formatTitle } from "../legend.js";
 import type { MapLayer } from "../map-layer.js";
@@ -12,6 +12,8 @@ export interface StackEntry {
   prefix: string;
   /** The keys that have its prefix, without that prefix. */
   ownKeys: ViewState;
+  /** Whether some of those keys are written in the fragment of its `url`. */
+  hasFragment?: boolean;
   /** The layer as a raster. It has no source if `outlines` has found GeoJSON. */
   readonly layer: MapLayer;
   readonly outlines: OutlineLoader;
@@ -29,6 +31,12 @@ export function getLayerNumber(prefix: string): number {
 /** Returns the prefix of the layer with a number. */
 export function getLayerPrefix(number: number): string {
   return number > 1 ? `l${number}.` : "";
+}
+
+/** Returns changes to a layer's own keys as changes to the view. */
+export function prefixChanges({ prefix, ownKeys, hasFragment }: StackEntry, changes: ViewState): ViewState {
+  // Keys in the source's fragment are moved out of it first, or they would return when the user cleared them.
+  return prefixKeys(prefix, hasFragment ? { ...ownKeys, ...changes } : changes);
 }
 
 /** Returns whether a layer is to be drawn. */

@@ -5,10 +5,16 @@ import { listDroppedFiles } from "../../input/dropped-files.js";
 import type { LayerStack } from "../../layers/stack/layer-stack.js";
 import { arrangeLayers, giveSlider, setFollowing } from "../../layers/stack/rearrange.js";
 import { canFollow } from "../../layers/stack/slice-match.js";
-import { formatEntryTitle, getLayerNumber, isShown, type StackEntry } from "../../layers/stack/stack-entry.js";
+import {
+  formatEntryTitle,
+  getLayerNumber,
+  isShown,
+  prefixChanges,
+  type StackEntry,
+} from "../../layers/stack/stack-entry.js";
 import { countSlices, listTidxKeys } from "../../layers/stack/time-link.js";
 import type { Session } from "../../session/session.js";
-import { prefixKeys, printKeys, readKey, type ViewState } from "../../state/view-state.js";
+import { printKeys, readKey, type ViewState } from "../../state/view-state.js";
 import { renderCheckbox, renderIconButton, renderLabelled, renderSelect, renderSlider } from "../../ui/controls.js";
 import { getUrlFileName } from "../../ui/format.js";
 import { addFiles, renderAddControls } from "./add-layer.js";
@@ -58,7 +64,7 @@ function renderRow(session: Session, stack: LayerStack, entry: StackEntry): Temp
   const title = formatEntryTitle(entry);
   const name = `layer ${getLayerNumber(prefix)}`;
   const change = (keys: ViewState, isContinuation?: boolean): void =>
-    session.change(prefixKeys(prefix, keys), isContinuation);
+    session.change(prefixChanges(entry, keys), isContinuation);
   const onToggle = ({ target }: Event): void => change(printKeys({ visible: (target as HTMLInputElement).checked }));
   const onColor = ({ target }: Event): void => change({ stroke: (target as HTMLInputElement).value.slice(1) });
   const percent = Math.round(100 * readKey(ownKeys, "opacity"));

@@ -8,6 +8,7 @@ import { addOutlineOverlay } from "./outline-overlay.js";
 export { renderSwipeBar } from "../compare/swipe-bar.js";
 export { renderLayerDates } from "./layer-dates.js";
 export { renderLegendList } from "./legend-list.js";
+export { renderOutlineReadings } from "./outline-readings.js";
 
 /** Returns a new stack of layers for a map, and prepares the map to show it. */
 export function startStack(session: Session, host: LayerStackHost): LayerStack {

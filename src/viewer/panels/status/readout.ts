@@ -8,6 +8,7 @@ import { computeMercatorZoom, computeScaleBar } from "../../session/map-scale.js
 import type { Session } from "../../session/session.js";
 import { toShownValue } from "../../style/display-unit.js";
 import { formatLonLat, formatNumber } from "../../ui/format.js";
+import { stackParts } from "../layers/on-demand.js";
 
 function formatReading({ scene, probe }: LayerReading): string {
   if (probe === "reading") return "…";
@@ -24,7 +25,8 @@ function formatReading({ scene, probe }: LayerReading): string {
 }
 
 /** Returns the value of each layer under the cursor, from the top one down, and the cursor's coordinates. */
-export function renderReadout({ cursor, viewport, layers }: Session): TemplateResult | typeof nothing {
+export function renderReadout(session: Session): TemplateResult | typeof nothing {
+  const { cursor, viewport, layers } = session;
   if (!cursor.reading) return nothing;
   const { point } = cursor.reading;
   const { lonLat = "lonLat" in point ? point.lonLat : null, cell = null } = cursor.firstResult ?? {};
@@ -35,13 +37,13 @@ export function renderReadout({ cursor, viewport, layers }: Session): TemplateRe
     const text = formatReading(reading);
     if (!text) return [];
     const title = formatTitle(reading.scene.info, reading.layer.view.url);
-    return readings.length > 1
+    return (layers.stack?.entries.length ?? 1) > 1
       ? html`<span class="reading"><span class="quiet layer-name">${title}</span> <strong>${text}</strong></span>`
       : html`<strong>${text}</strong>`;
   });
   if (!place && values.length === 0) return nothing;
   return html`<div class="card readout" role="group" aria-label="Under the cursor">
-    ${values}<span class="quiet">${place}</span>
+    ${lonLat && stackParts?.renderOutlineReadings(session, lonLat)}${values}<span class="quiet">${place}</span>
   </div>`;
 }
 
