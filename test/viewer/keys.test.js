@@ -3,8 +3,8 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { RasterLens } from "../../dist/lib/element.js";
+import { groupLayerKeys } from "../../src/viewer/layers/stack/layer-keys.ts";
 import { toAttributeName, toViewKey } from "../../src/viewer/state/key-lookup.ts";
-import { groupLayerKeys } from "../../src/viewer/state/layer-keys.ts";
 import { formatPermalink, parsePermalink, stripCredentials } from "../../src/viewer/state/permalink.ts";
 import { printKeys, readKey } from "../../src/viewer/state/view-state.ts";
 import { ROOT, scratchFolder } from "../support/fixtures.js";
@@ -59,13 +59,24 @@ test("a value that is its key's default is left out of the link", () => {
 
 test("a further layer has the keys under its prefix, and those in its source's fragment", () => {
   expect(groupLayerKeys({ url: "a.tif", swipe: "0.2", "vs.url": "b.zarr#var=t&tidx=1", "vs.tidx": "2" })).toEqual([
+    ["", { url: "a.tif" }],
     ["vs.", { url: "b.zarr", var: "t", tidx: "2" }],
   ]);
 });
 
-test.each(["url", "vs.url", "zones.url", "basemap"])("a shared link leaves out the credentials in %s", (key) => {
-  expect(stripCredentials(formatPermalink({ [key]: "https://a.test/b?sig=secret" }))).toBe(`${key}=https://a.test/b`);
+test("layers are in the order of their numbers, and the keys of a style alone make none", () => {
+  const link = "url=a&l2.url=b&l2.cmap=magma&l9.var=v&l10.url=c&l11.cmap=gray";
+  const view = parsePermalink(`${link.split("&").toReversed().join("&")}&l1.url=x&l02.url=x&l2.map=1/2/3`);
+  expect(formatPermalink(view)).toBe(link);
+  expect(groupLayerKeys(view).map(([prefix]) => prefix)).toEqual(["", "l2.", "l9.", "l10."]);
 });
+
+test.each(["url", "vs.url", "l12.url", "zones.url", "basemap"])(
+  "a shared link leaves out the credentials in %s",
+  (key) => {
+    expect(stripCredentials(formatPermalink({ [key]: "https://a.test/b?sig=secret" }))).toBe(`${key}=https://a.test/b`);
+  },
+);
 
 test("an attribute has its key's name, except that src stands for url", () => {
   expect(["url", "vs.url", "sel.depth", "sel.a b"].map(toAttributeName)).toEqual([

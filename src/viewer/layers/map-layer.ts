@@ -1,6 +1,6 @@
 import { findTidxAxis } from "../../model/dimension.js";
 import { asRasterLensError, type RasterLensError } from "../../model/error.js";
-import type { Footprint } from "../../model/grid.js";
+import type { Bounds } from "../../model/grid.js";
 import { DEFAULT_VARIABLE_NAME } from "../../model/raster.js";
 import type { ValueRange } from "../../render/raster/stretch.js";
 import type { ReaderClient } from "../../worker/rpc/reader-client.js";
@@ -53,7 +53,7 @@ export class MapLayer {
   /** Starts the messages about this layer. It is empty while the map has no other. */
   label = "";
   /** What to fit the camera to, on a map that has GeoJSON and no raster. */
-  outlineBounds: Footprint | undefined;
+  outlineBounds: Bounds | undefined;
   readonly loader: VariableLoader;
   readonly buffer: SliceBuffer;
   readonly budget: ViewBudget;

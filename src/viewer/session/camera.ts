@@ -2,7 +2,7 @@ import { wrapLongitude } from "../../crs/web-mercator.js";
 import { findMapProjection, loadMapProjection } from "../../grid/map-projections.js";
 import { isProjected, type Surface, splitSurface } from "../../grid/surfaces.js";
 import { getErrorMessage } from "../../model/error.js";
-import type { Footprint } from "../../model/grid.js";
+import type { Bounds } from "../../model/grid.js";
 import { LoadCache } from "../../render/load-cache.js";
 import {
   type Camera,
@@ -68,7 +68,7 @@ function fitViewport(
   info: VariableInfo | undefined,
   size: ScreenSize,
   margin: ScreenSize,
-  outlineBounds: Footprint = WHOLE_EARTH,
+  outlineBounds: Bounds = WHOLE_EARTH,
 ): MapViewport | undefined {
   const bounds = info?.footprint ?? outlineBounds;
   const projection = findMapProjection(surface);

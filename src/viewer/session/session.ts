@@ -244,8 +244,9 @@ export class Session {
     this.error = this.#connection.error ?? canvases.error ?? layers.error;
     this.notices = [...layers.notices, ...cameraNotices, ...notices];
     // While some layers have failed, the state waits for the others to be drawn.
-    const hasFailed = this.error && (this.error !== layers.error || layers.visible.every(({ error }) => error));
-    const isComplete = view.url === undefined || (canLoad && layers.isSettled && hasOverlays);
+    const hasFailed =
+      this.error && (this.error !== layers.error || (layers.isSettled && layers.visible.every(({ error }) => error)));
+    const isComplete = layers.isSettled && (view.url === undefined || (canLoad && hasOverlays));
     if (isComplete && !hasFailed) this.#finalFrame = frame;
     else this.state = hasFailed ? "error" : "loading";
     if (hasFailed || timed.error || layers.visible.some(({ display }) => display?.error)) playback.stop();

@@ -1,6 +1,6 @@
 import type { Crs } from "../../../crs/crs.js";
 import { RasterLensError } from "../../../model/error.js";
-import type { Footprint, Point } from "../../../model/grid.js";
+import type { Bounds, Point } from "../../../model/grid.js";
 import { MAX_NESTING } from "../../../model/limits.js";
 import { asList, asObject } from "../../../model/text/json.js";
 import { closeLine, unwrapLongitude, unwrapRing } from "./antimeridian.js";
@@ -15,7 +15,7 @@ export interface OutlineArea {
   readonly name: string;
   /** Its outer ring and its holes, in one copy of the world. A ring round a pole is closed along that pole. */
   readonly rings: Point[][];
-  readonly bounds: Footprint;
+  readonly bounds: Bounds;
 }
 
 /** The geometries of a GeoJSON file as lines and points to draw, in WGS 84. */
@@ -24,7 +24,7 @@ export interface OutlineSet {
   readonly lines: Point[][];
   readonly points: Point[];
   readonly areas: OutlineArea[];
-  readonly bounds: Footprint;
+  readonly bounds: Bounds;
   readonly notices: string[];
 }
 
@@ -116,7 +116,7 @@ function toLonLatLine({ kind, corners }: GeometryPart, crs: Crs | undefined, sub
   return crossesAntimeridian(line, kind) ? unwrapLine(line) : line;
 }
 
-function findBounds(places: readonly Point[]): Footprint {
+function findBounds(places: readonly Point[]): Bounds {
   const bounds = { west: Infinity, south: Infinity, east: -Infinity, north: -Infinity };
   for (const [lon, lat] of places) {
     [bounds.west, bounds.east] = [Math.min(bounds.west, lon), Math.max(bounds.east, lon)];

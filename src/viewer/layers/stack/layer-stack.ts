@@ -1,5 +1,5 @@
 import { RasterLensError } from "../../../model/error.js";
-import type { Footprint } from "../../../model/grid.js";
+import type { Bounds } from "../../../model/grid.js";
 import type { ReaderClient } from "../../../worker/rpc/reader-client.js";
 import type { VariableInfo } from "../../../worker/tiles/variable-info.js";
 import { findKeyRow } from "../../state/key-lookup.js";
@@ -30,7 +30,7 @@ function areApart(a: VariableInfo | undefined, b: VariableInfo | undefined): boo
 }
 
 /** Returns bounds with room around them, so that even a single point has an area to fit the camera to. */
-function padBounds(bounds: Footprint | undefined): Footprint | undefined {
+function padBounds(bounds: Bounds | undefined): Bounds | undefined {
   if (!bounds) return undefined;
   const { west, south, east, north } = bounds;
   const pad = east > west || north > south ? 1e-5 : 1;

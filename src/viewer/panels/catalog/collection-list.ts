@@ -16,7 +16,7 @@ export class CollectionList {
 
   /** Starts to read the collections, unless they are known or are already being read from the open source. */
   update(session: Session): void {
-    const { key, listing } = session.layers.base.loader;
+    const { key, listing } = session.layers.chosen.loader;
     if (this.isComplete || !listing || key === undefined || key === this.#sourceKey) return;
     this.#load.abort();
     [this.#load, this.#sourceKey, this.error] = [new AbortController(), key, undefined];
@@ -31,7 +31,7 @@ export class CollectionList {
       );
       if (signal.aborted) return;
       // A source that has been closed gives no more pages, and the next one starts them again.
-      if (session.layers.base.loader.key !== key) {
+      if (session.layers.chosen.loader.key !== key) {
         this.#sourceKey = undefined;
         return;
       }

@@ -60,6 +60,7 @@ function renderEntry(session: Session, stack: LayerStack, entry: StackEntry): Te
     <button type="button" class="legend-entry" aria-pressed=${isChosen} @click=${() => chooseLayer(session, entry)}>
       <span class="spread">${title}${renderShownDate(stack, entry)}</span>
       ${entry.layer.error ? renderLayerError(entry) : renderLegend(entry.layer)}
+      ${session.overlays.loaded?.renderVectorKey(entry.layer)}
     </button>
   </li>`;
 }

@@ -26,7 +26,7 @@ function formatReading({ scene, probe }: LayerReading): string {
 
 /** Returns the value of each layer under the cursor, from the top one down, and the cursor's coordinates. */
 export function renderReadout(session: Session): TemplateResult | typeof nothing {
-  const { cursor, viewport, layers } = session;
+  const { cursor, viewport, layers, overlays } = session;
   if (!cursor.reading) return nothing;
   const { point } = cursor.reading;
   const { lonLat = "lonLat" in point ? point.lonLat : null, cell = null } = cursor.firstResult ?? {};
@@ -34,12 +34,11 @@ export function renderReadout(session: Session): TemplateResult | typeof nothing
   const place = lonLat ? formatLonLat(lonLat[0], lonLat[1], computeMercatorZoom(viewport, layers.base.info)) : cellText;
   const readings = cursor.reading.layers.toReversed();
   const values = readings.flatMap((reading) => {
-    const text = formatReading(reading);
-    if (!text) return [];
+    const texts = [formatReading(reading), overlays.loaded?.readVector(reading.layer, point)];
+    const parts = texts.flatMap((text) => (text ? html`<strong>${text}</strong>` : []));
+    if (parts.length === 0 || (layers.stack?.entries.length ?? 1) < 2) return parts;
     const title = formatTitle(reading.scene.info, reading.layer.view.url);
-    return (layers.stack?.entries.length ?? 1) > 1
-      ? html`<span class="reading"><span class="quiet layer-name">${title}</span> <strong>${text}</strong></span>`
-      : html`<strong>${text}</strong>`;
+    return html`<span class="reading"><span class="quiet layer-name">${title}</span> ${parts}</span>`;
   });
   if (!place && values.length === 0) return nothing;
   return html`<div class="card readout" role="group" aria-label="Under the cursor">
