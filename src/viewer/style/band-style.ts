@@ -16,7 +16,7 @@ import type { StyleLoader } from "./style-loader.js";
 
 const [VIRIDIS, , TAB10] = BUILT_IN_COLOR_MAPS;
 /** Mountains and trenches are a small part of a map of relief, but they are not outliers. */
-const RELIEF_CLIPPED_FRACTION = 0.001;
+const RELIEF_CLIPPED_FRACTION = 0.005;
 
 /** A table of one transparent entry, for a composite and for a colour map that has yet to arrive. */
 export const NO_COLORS = new Uint8Array(4);

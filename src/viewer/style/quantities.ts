@@ -46,7 +46,7 @@ const SEQUENTIAL_MAPS: readonly [RegExp, string][] = [
   [/\b(speed|gust)\b/, "speed"],
   [/sea ice|ice (conc|cover)/, "ice"],
   [/chlorophyll/, "algae"],
-  [/\b(ndvi|evi|savi|leaf area)\b/, "YlGn"],
+  [/\b(ndvi|evi|savi|vegetation index|leaf area)\b/, "YlGn"],
 ];
 
 /** Returns the names that say what a variable measures. One with none, as in a plain TIFF, goes by its file's name. */

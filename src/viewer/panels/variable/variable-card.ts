@@ -69,6 +69,6 @@ export function renderVariableCard({ layers, size }: Session, layer: MapLayer): 
   if (!layer.info && layer.loader.names.length === 0) return nothing;
   return html`<details class="card variable" ?open=${size.width >= WIDE_LAYOUT_PIXELS && size.height >= TALL_LAYOUT_PIXELS}>
     <summary><span>${formatTitle(layer.info, layer.view.url)}${renderFoldedLegend(layer)}</span></summary>
-    <div class="fields">${renderLayerControls(layer, layer !== layers.base)}</div>
+    <div class="fields">${renderLayerControls(layer, layer !== layers.timed)}</div>
   </details>`;
 }
