@@ -78,11 +78,6 @@ export function listRampStops({ coloring, ranges }: Scene): RampStop[] {
     });
 }
 
-/** Returns the colours of a legend's bar, without their positions. */
-export function sampleRampColors(scene: Scene): string[] {
-  return listRampStops(scene).map(({ color }) => color);
-}
-
 const distinctValues = new WeakMap<Float32Array, number[]>();
 
 /**

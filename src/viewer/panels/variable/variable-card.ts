@@ -65,10 +65,13 @@ export function renderLayerControls(layer: MapLayer, hasTidx: boolean): Template
 }
 
 /** Returns the card beside the map that has a layer's title, legend and controls. */
-export function renderVariableCard({ layers, size }: Session, layer: MapLayer): TemplateResult | typeof nothing {
+export function renderVariableCard(
+  { layers, overlays, size }: Session,
+  layer: MapLayer,
+): TemplateResult | typeof nothing {
   if (!layer.info && layer.loader.names.length === 0) return nothing;
   return html`<details class="card variable" ?open=${size.width >= WIDE_LAYOUT_PIXELS && size.height >= TALL_LAYOUT_PIXELS}>
-    <summary><span>${formatTitle(layer.info, layer.view.url)}${renderFoldedLegend(layer)}</span></summary>
+    <summary><span>${formatTitle(layer.info, layer.view.url)}${renderFoldedLegend(layer)}${overlays.loaded?.renderVectorKey(layer)}</span></summary>
     <div class="fields">${renderLayerControls(layer, layer !== layers.timed)}</div>
   </details>`;
 }
