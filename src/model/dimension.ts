@@ -45,6 +45,12 @@ export function guessRoleFromName(name: string): Role | undefined {
   return usualNames.find(([, pattern]) => pattern.test(name.toLowerCase()))?.[0];
 }
 
+/** Parses CF's `positive` or GDAL's `DIRECTION`, in any case, into the member of a dimension that holds it. */
+export function parsePositive(text: unknown): Pick<Dimension, "positive"> {
+  const direction = String(text).trim().toLowerCase();
+  return direction === "up" || direction === "down" ? { positive: direction } : {};
+}
+
 /** Returns the position of the first dimension that has a role, or -1 if none has it. */
 export function findAxisByRole(dims: readonly Dimension[], role: Role): number {
   return dims.findIndex((dim) => dim.role === role);

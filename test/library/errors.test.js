@@ -32,7 +32,7 @@ test.each([
   ["absent.tif", "not-found", /absent\.tif was not found/],
   ["tiffs/cases.json", "not-raster", /not a raster/],
   ["views/utm.png", "not-raster", /PNG/],
-  ["tiffs/ccitt.tif", "unsupported", /CCITT/],
+  ["rasters/warped.vrt", "unsupported", /warping/],
   ["zarr2/packed.zarr#var=w", "not-found", /no variable "w".*are: v/],
   ["zarr2/packed.zarr#tidx=3", "bad-selection", /out of range.*0 to 2/],
 ])("%s is refused on opening as %s", (path, code, message) => expectFailure(first(path), code, message));

@@ -158,7 +158,8 @@ def write_references() -> None:
                 variable.units = units
         t2 = file.createVariable("T2", "f4", ("Time", "south_north", "west_east"), chunksizes=(1, 1, 3))
         t2.coordinates = "XLONG XLAT"
-        # The third time is never written, so its chunks are absent.
+        # The third time is never written, so its chunks are absent. Kerchunk gives no fill value, so they read as 0.
+        t2.missing_value = np.float32(0)
         for time in [0, 1, 3]:
             t2[time] = 6 * time + np.arange(6).reshape(2, 3)
         file.createVariable("U", "f4", ("Time", "south_north", "west_east_stag"))[:] = np.arange(32).reshape(4, 2, 4)

@@ -7,6 +7,7 @@ import {
   findAxisByRole,
   isSpatial,
   omitMeshRow,
+  parsePositive,
   type Role,
 } from "../../model/dimension.js";
 import { hasCode } from "../../model/error.js";
@@ -19,7 +20,10 @@ import { parseVariableEncoding } from "./encoding.js";
 import { findGeolocationArrays } from "./georeference/geolocation.js";
 import { readCfGrid } from "./georeference/grid.js";
 import type { NodeTree } from "./node-tree.js";
-import { assignRoles, parsePositive } from "./roles.js";
+import { assignRoles } from "./roles.js";
+
+/** What marks differences and spreads in `units_metadata` (CF conventions 3.1.2) and `cell_methods` (appendix E). */
+const DIFFERENCE = /: *(difference|range|standard_deviation)\b/;
 
 interface CfRasterOptions extends GeoreferenceOptions {
   /** The name of the variable, which for a level of a pyramid is not the array's path. */
@@ -68,8 +72,8 @@ export async function createCfRaster(
   const spatialDimensions = asList(attributes["spatial:dimensions"] ?? group?.attributes["spatial:dimensions"]);
   const roles = assignRoles(names, storedCoordinates, spatialDimensions, geolocation?.dims ?? []);
   function toDimension(role: Role, axis: number): Dimension {
-    const positive = role === "vertical" ? parsePositive(storedCoordinates[axis]) : undefined;
-    return { name: names[axis], size: storedValues.shape[axis], role, ...(positive && { positive }) };
+    const direction = parsePositive(storedCoordinates[axis]?.attributes.positive);
+    return { name: names[axis], size: storedValues.shape[axis], role, ...direction };
   }
   const onMesh =
     roles.includes("x") && roles.includes("y")
@@ -110,6 +114,8 @@ export async function createCfRaster(
   return {
     name: options.name,
     longName: asText(attributes.long_name),
+    standardName: asText(attributes.standard_name),
+    isDifference: DIFFERENCE.test(`${attributes.units_metadata} ${attributes.cell_methods}`),
     units: array.durationUnits ?? asText(attributes.units),
     dims,
     levels: [{ values, grid }],

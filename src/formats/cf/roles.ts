@@ -1,4 +1,4 @@
-import { type Dimension, guessRoleFromName, type Role } from "../../model/dimension.js";
+import { guessRoleFromName, parsePositive, type Role } from "../../model/dimension.js";
 import type { CfCoordinate } from "./coordinates.js";
 
 /** The spellings of the units of latitude and longitude (CF conventions 4.1 and 4.2). */
@@ -19,23 +19,17 @@ const rolesByStandardName: [Role, RegExp][] = [
   ["vertical", /^(depth|height|altitude|air_pressure)$/],
 ];
 
-/** Returns the direction in which a vertical coordinate increases, which may be in any case (CF conventions 4.3). */
-export function parsePositive(coordinate: CfCoordinate | undefined): Dimension["positive"] {
-  const direction = String(coordinate?.attributes.positive).trim().toLowerCase();
-  return direction === "up" || direction === "down" ? direction : undefined;
-}
-
 /** Returns the role that a coordinate's attributes give it (CF conventions 4). */
 function findRoleInAttributes(coordinate: CfCoordinate | undefined): Role | undefined {
   if (!coordinate) return undefined;
-  const { axis, standard_name: standardName, units } = coordinate.attributes;
+  const { axis, standard_name: standardName, units, positive } = coordinate.attributes;
   const stated = rolesByStandardName.find(([, pattern]) => pattern.test(String(standardName)))?.[0];
   const role = stated ?? rolesByAxis.get(String(axis).toUpperCase());
   if (role) return role;
   if (DEGREES_EAST.test(String(units))) return "x";
   if (DEGREES_NORTH.test(String(units))) return "y";
   if (coordinate.isTime) return "time";
-  return parsePositive(coordinate) && "vertical";
+  return parsePositive(positive).positive && "vertical";
 }
 
 /**

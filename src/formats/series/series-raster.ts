@@ -96,6 +96,8 @@ export function createSeriesRaster(variable: SeriesVariable, axis: SeriesTimeAxi
   return {
     name: reference.name,
     longName: reference.longName,
+    standardName: reference.standardName,
+    isDifference: reference.isDifference,
     units: reference.units,
     dims: dims.with(timeAxis, { ...dims[timeAxis], size: axis.size }),
     levels,

@@ -2,7 +2,14 @@
 // GDAL_METADATA items `DIMENSION_{axis}_*` of the first IFD describe the whole array.
 import { computeOffset, computeStrides, product } from "../../array/shape.js";
 import { parseFlagClasses } from "../../model/classes.js";
-import { createIndexLabels, type Dimension, guessRoleFromName, type Label, type Role } from "../../model/dimension.js";
+import {
+  createIndexLabels,
+  type Dimension,
+  guessRoleFromName,
+  type Label,
+  parsePositive,
+  type Role,
+} from "../../model/dimension.js";
 import { corruptError } from "../../model/error.js";
 import { type BlockArray, DEFAULT_VARIABLE_NAME, type Raster } from "../../model/raster.js";
 import { asNumber, asText } from "../../model/text/json.js";
@@ -45,7 +52,12 @@ function parseDimensions(
     const role = rolesByType.get(getItem("TYPE")) ?? guessRoleFromName(name) ?? "other";
     // The last two dimensions are y and x whatever their names, so no other dimension may have those roles.
     const leadingRole = role === "x" || role === "y" ? "other" : role;
-    return { name, size: Number(getItem("SIZE")), role: (["x", "y"] as const)[rank - 1 - axis] ?? leadingRole };
+    return {
+      name,
+      size: Number(getItem("SIZE")),
+      role: (["x", "y"] as const)[rank - 1 - axis] ?? leadingRole,
+      ...parsePositive(getItem("DIRECTION")),
+    };
   });
   const hasSizes = dims.every(({ size }) => Number.isInteger(size) && size > 0);
   if (!hasSizes || bands !== 1 || dims.at(-1)?.size !== width || dims.at(-2)?.size !== height) {

@@ -71,7 +71,12 @@ export function unfoldRaster(
     Math.floor(computeOffset(index.slice(0, -2), computeStrides(sizes)) / blockZSize ** 2);
   return {
     ...plain,
-    dims: [...dims, ...plain.dims.slice(1)].map(({ name, role }, axis) => ({ name, size: shape[axis], role })),
+    dims: [...dims, ...plain.dims.slice(1)].map(({ name, role, positive }, axis) => ({
+      name,
+      size: shape[axis],
+      role,
+      ...(positive && { positive }),
+    })),
     levels,
     colors: { palette: plain.colors.palette, isMinWhite: plain.colors.isMinWhite },
     plainBands: plain,

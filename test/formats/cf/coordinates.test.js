@@ -115,13 +115,17 @@ test("a pole is outside a grid that stops short of it", async () => {
   expect(await sample(await openCube({ lat: coordinate("lat", [88, 89]), lon }), 11, 90)).toEqual([Number.NaN]);
 });
 
-test("an export keeps the direction of a vertical coordinate, which may be in any case (CF 4.3)", async () => {
+test.each([
+  ["netcdf", "nc"],
+  ["cog", "tif"],
+  ["multidim-cog", "tif"],
+])("an export to %s keeps a vertical coordinate's direction, in any case (CF 4.3)", async (format, extension) => {
   const variable = await openCube({ k: coordinate("k", [5, 50], { units: "m", positive: "Down" }), lat, lon });
   expect(variable.dims[0]).toEqual({ name: "k", size: 2, role: "vertical" });
-  const [netcdf, zarr] = ["depths.nc", "depths.zarr"].map((name) => join(made, name));
-  await exportVariable(variable, netcdf, { format: "netcdf" });
-  await exportVariable(await openVariable(netcdf), zarr, { format: "zarr2" });
-  expect(JSON.parse(readFileSync(join(zarr, "k/.zattrs"), "utf8"))).toMatchObject({ positive: "down" });
+  const [first, second] = [extension, "zarr"].map((ending) => join(made, `depths-${format}.${ending}`));
+  await exportVariable(variable, first, { format });
+  await exportVariable(await openVariable(first), second, { format: "zarr2" });
+  expect(JSON.parse(readFileSync(join(second, "k/.zattrs"), "utf8"))).toMatchObject({ positive: "down" });
 });
 
 describe.each(["wrfout.nc", "references.json", "references.parq"])("WRF's output, as %s", (name) => {

@@ -42,7 +42,11 @@ describe("a valid range", () => {
   test.each([
     ["with fractions", { valid_range: [185.16, 331.16] }, [null, null, 185.16, 300, 331.16, null]],
     ["in whole numbers", { valid_range: [150, 350] }, [150, 185.15, 185.16, 300, 331.16, null]],
-    ["beside actual_range", { valid_range: [160, 900], actual_range: [185.15, 400] }, [null, 185.15, 185.16, 300, 331.16, 400]],
+    [
+      "beside actual_range",
+      { valid_range: [160, 900], actual_range: [185.15, 400] },
+      [null, 185.15, 185.16, 300, 331.16, 400],
+    ],
   ])("in physical units, %s, is applied to physical values, with a notice", async (_, range, wanted) => {
     const variable = await openValues("<i2", packed, { ...ncep, ...range });
     expect(await sampleGrid(variable)).toEqual(closeTo(wanted));

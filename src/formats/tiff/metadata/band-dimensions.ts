@@ -1,6 +1,13 @@
 // A plain TIFF has only bands, but three conventions record that its bands stand for time or for other dimensions.
 import { product } from "../../../array/shape.js";
-import { createIndexLabels, guessRoleFromName, type Label, type Role } from "../../../model/dimension.js";
+import {
+  createIndexLabels,
+  type Dimension,
+  guessRoleFromName,
+  type Label,
+  parsePositive,
+  type Role,
+} from "../../../model/dimension.js";
 import { asList, asNumber, asObject, asText, parseJson } from "../../../model/text/json.js";
 import { createTimeDecoder, isTimeUnit, normalizeDates } from "../../../model/time/cf-time.js";
 import type { GdalMetadata } from "../ifd/gdal-metadata.js";
@@ -9,6 +16,7 @@ import type { GdalMetadata } from "../ifd/gdal-metadata.js";
 interface BandDimension {
   readonly name: string;
   readonly role: Role;
+  readonly positive?: Dimension["positive"];
   readonly labels: readonly Label[];
   readonly units?: string;
   readonly calendar?: string;
@@ -69,6 +77,7 @@ function parseNetCdfLayout(metadata: GdalMetadata, bandCount: number): BandLayou
     return {
       name,
       role: chooseRole(name, isTimeUnit(units) ? "time" : isVertical ? "vertical" : undefined),
+      ...parsePositive(metadata.getItem(`${name}#positive`)),
       labels: values?.map(Number).map<Label>(toDate ?? Number) ?? createIndexLabels(sizes[axis]),
       units: values && !toDate ? units : undefined,
       calendar: asText(metadata.getItem(`${name}#calendar`)),
@@ -96,7 +105,7 @@ function parseMcogLayout(metadata: GdalMetadata, bandCount: number): BandLayout 
   const dims = (packed.match(/[^\s()]+/g) ?? []).slice(0, -2).map((name): BandDimension => {
     const given = asObject(document["md:coordinates"])[name];
     // A coordinate is either a list of values or a dimension object of the STAC datacube extension.
-    const { type, axis, values = given, unit, calendar } = asObject(given);
+    const { type, axis, values = given, unit, calendar, positive } = asObject(given);
     const list = Array.isArray(values) ? values : [];
     const isNumbers = list.every((value) => typeof value === "number");
     const dates = isNumbers ? undefined : normalizeDates(list.map(String));
@@ -104,7 +113,14 @@ function parseMcogLayout(metadata: GdalMetadata, bandCount: number): BandLayout 
     const length = asNumber(asObject(document["md:coordinates_len"])[name]) ?? 0;
     const labels =
       list.length > 0 ? (isNumbers ? list : (dates ?? asList(list).map(String))) : createIndexLabels(length);
-    return { name, role: chooseRole(name, role), labels, units: asText(unit), calendar: asText(calendar) };
+    return {
+      name,
+      role: chooseRole(name, role),
+      labels,
+      units: asText(unit),
+      calendar: asText(calendar),
+      ...parsePositive(positive),
+    };
   });
   if (
     dims.length === 0 ||

@@ -32,9 +32,9 @@ function toItemName({ name }: SubsetDimension): string {
 function createBandPatternItem(dims: readonly SubsetDimension[]): GdalItemToWrite {
   const names = dims.map(toItemName).join(" ");
   const coordinates = dims.map((dim) => {
-    const { role, labels, units, calendar } = dim;
+    const { role, labels, units, calendar, positive } = dim;
     const [type, axis] = [STAC_DIMENSION_TYPES[role] ?? "other", role === "vertical" ? "z" : undefined];
-    return [toItemName(dim), { type, axis, values: labels, unit: units, calendar }];
+    return [toItemName(dim), { type, axis, values: labels, unit: units, calendar, positive }];
   });
   const document = {
     "md:pattern": `${names} y x -> (${names}) y x`,
@@ -58,6 +58,7 @@ function createNetCdfItems(dims: readonly SubsetDimension[], bandIndices: readon
       [`NETCDF_DIM_${name}_VALUES`, `{${values}}`],
       [`${name}#units`, units],
       [`${name}#calendar`, calendar],
+      [`${name}#positive`, dims[axis].positive],
       ...bandIndices.map((index, band): GdalItemToWrite => [`NETCDF_DIM_${name}`, values[index[axis]], band]),
     ];
   });

@@ -110,6 +110,7 @@ function createDimensionItems(
     const values = {
       ...((isLeading || slice === 0) && { NAME: dim.name }),
       ...(slice === 0 && { SIZE: dim.size, BLOCK_SIZE: chunkShape[axis], TYPE: DIMENSION_TYPES[dim.role] }),
+      ...(slice === 0 && dim.positive && { DIRECTION: dim.positive.toUpperCase() }),
       ...(slice === 0 && isLeading && describeLabels(dim)),
       ...(isLeading && { IDX: index, VAL: toListEntry(dim.labels[index]) }),
     };
