@@ -68,7 +68,7 @@ test("the saved picture is the map with its legend under it", async () => {
   const redAt = (x, y) => data[4 * (y * width + x)];
   expect([download.suggestedFilename(), width, redAt(500, 300)]).toEqual(["cube.png", LARGE.width, HEAT[0]]);
   expect(height).toBeGreaterThan(LARGE.height + 60);
-  const ramp = [15, 174, 332].map((x) => redAt(x, LARGE.height + 44));
+  const ramp = [268, 500, 731].map((x) => redAt(x, LARGE.height + 20));
   expect(ramp).toEqual([0, 128, 255].map((grey) => expect.toSatisfy((got) => Math.abs(got - grey) < 4)));
 });
 

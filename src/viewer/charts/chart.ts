@@ -39,6 +39,11 @@ export interface ChartContent {
 
 const createDiv = (className: string): HTMLElement => Object.assign(document.createElement("div"), { className });
 
+/** Opens a dialog that has just been rendered, as soon as it is on the page. */
+function showDialog(dialog: Element | undefined): void {
+  queueMicrotask(() => dialog?.isConnected && (dialog as HTMLDialogElement).showModal());
+}
+
 /** A chart in a panel. It can be read with the pointer or the arrow keys, made large, and saved as SVG. */
 export class Chart {
   /** The place under the pointer, or the one that the arrow keys have reached. */
@@ -84,16 +89,12 @@ export class Chart {
   }
 
   #renderDialog(content: ChartContent, readout: unknown, buttons: unknown): TemplateResult {
-    const open = (dialog?: Element): void =>
-      queueMicrotask(
-        () => dialog?.isConnected && !dialog.hasAttribute("open") && (dialog as HTMLDialogElement).showModal(),
-      );
     const close = ({ target }: Event): void => (target as Element).closest("dialog")?.close();
     // Escape closes the dialog, and must not also close the panel that holds it.
     return html`<dialog
       class="card large-chart"
       aria-label=${content.title}
-      ${ref(open)}
+      ${ref(showDialog)}
       @close=${() => this.#setLarge(false)}
       @keydown=${(event: KeyboardEvent) => event.stopPropagation()}
     >

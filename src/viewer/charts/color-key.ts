@@ -1,3 +1,4 @@
+import type { Point } from "../../model/grid.js";
 import {
   createContext,
   fitText,
@@ -16,6 +17,8 @@ export interface Swatch {
   readonly text: string;
   /** How the colour is drawn, if it is that of a line. */
   readonly line?: "solid" | "dashed";
+  /** A shape to draw at its own size in place of a square, with its left end at the origin. */
+  readonly shape?: { readonly outline: readonly Point[]; readonly length: number };
 }
 
 /** A scale of colours. Positions run from 0 at its left end to 1 at its right. */
@@ -68,15 +71,20 @@ function layOutBar({ stops, ticks }: ColorBar, column: Column, size: number): Ma
   };
 }
 
-function drawSwatch({ color, text, line }: Swatch, x: number, y: number, size: number): Mark[] {
-  const box = traceBox({ x: x + 0.2 * size, y: y - size / 2, width: size, height: size });
-  const sample: Mark[] = line
-    ? [{ path: traceLine(x, y, x + 1.2 * size, y), stroke: color, lineWidth: 2, isDashed: line === "dashed" }]
+/** Returns how far a swatch's text is from its left end. */
+const measureIndent = ({ shape }: Swatch, size: number): number => (shape?.length ?? 1.2 * size) + 0.4 * size;
+
+function drawSample({ color, line, shape }: Swatch, x: number, y: number, size: number): Mark[] {
+  if (shape) return [{ path: `M${shape.outline.map(([dx, dy]) => `${x + dx} ${y + dy}`).join("L")}Z`, fill: color }];
+  if (line)
+    return [{ path: traceLine(x, y, x + 1.2 * size, y), stroke: color, lineWidth: 2, isDashed: line === "dashed" }];
+  const path = traceBox({ x: x + 0.2 * size, y: y - size / 2, width: size, height: size });
+  return color === "transparent"
+    ? []
     : [
-        { path: box, fill: color },
-        { path: box, lineWidth: 0.5, opacity: color === "transparent" ? 0 : 0.5 },
+        { path, fill: color },
+        { path, lineWidth: 0.5, opacity: 0.5 },
       ];
-  return [...sample, { text, x: x + 1.6 * size, y, size }];
 }
 
 /** Lays swatches out in centred rows. */
@@ -85,8 +93,9 @@ function layOutSwatches(swatches: readonly Swatch[], column: Column, size: numbe
   const rows: { swatch: Swatch; offset: number }[][] = [];
   const rowWidths: number[] = [];
   for (const given of swatches) {
-    const swatch = { ...given, text: fitText(given.text, column.width - 2 * size, size) };
-    const width = 1.6 * size + measureText(swatch.text, size);
+    const indent = measureIndent(given, size);
+    const swatch = { ...given, text: fitText(given.text, column.width - indent, size) };
+    const width = indent + measureText(swatch.text, size);
     const fits = rows.length > 0 && rowWidths[rows.length - 1] + gap + width <= column.width;
     if (!fits) rows.push([]);
     const offset = fits ? rowWidths[rows.length - 1] + gap : 0;
@@ -95,7 +104,10 @@ function layOutSwatches(swatches: readonly Swatch[], column: Column, size: numbe
   }
   const marks = rows.flatMap((row, at) => {
     const [left, middle] = [column.x + (column.width - rowWidths[at]) / 2, column.y + (at + 0.5) * rowHeight];
-    return row.flatMap(({ swatch, offset }) => drawSwatch(swatch, left + offset, middle, size));
+    return row.flatMap(({ swatch, offset }) => [
+      ...drawSample(swatch, left + offset, middle, size),
+      { text: swatch.text, x: left + offset + measureIndent(swatch, size), y: middle, size },
+    ]);
   });
   return { marks, height: rows.length * rowHeight };
 }

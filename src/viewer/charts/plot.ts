@@ -152,7 +152,7 @@ export function layOutPlot(plot: Plot, { width, height }: ScreenSize, size: numb
   const keyHeight = key ? layOutColorKey(key, { x: size, y: 0, width: width - 2 * size }, size).height + size / 2 : 0;
   const y = top + (landmarks.length > 0 ? lineHeight : size / 2) + 2;
   const boxHeight = Math.max(size, height - keyHeight - y - TICK_PIXELS - lineHeight * (xAxis.title ? 2 : 1));
-  const yTicks = fitTicks(yAxis, boxHeight, () => 1.7 * size).map((tick) => ({
+  const yTicks = fitTicks(yAxis, boxHeight, () => 2 * size).map((tick) => ({
     ...tick,
     text: fitText(tick.text, 0.3 * width, size),
   }));

@@ -17,7 +17,9 @@ export function takeSnapshot(session: Session, background: string): Promise<Blob
   const context = createContext(width, height);
   Object.assign(context, { fillStyle: "#fff" }).fillRect(0, 0, width, height);
   Object.assign(context, { fillStyle: background }).fillRect(0, 0, width, mapHeight);
-  copyMap(context, session, { x: 0, y: 0, width, height: mapHeight }, 2 * devicePixelRatio);
+  const copy = (): void => copyMap(context, session, { x: 0, y: 0, width, height: mapHeight }, 2 * devicePixelRatio);
+  if (session.overlays.loaded) session.overlays.loaded.holdStill(copy);
+  else copy();
   context.scale(devicePixelRatio, devicePixelRatio);
   paintMarks(context, footer.marks);
   return encodePng(context.canvas, CSS_DPI * devicePixelRatio);

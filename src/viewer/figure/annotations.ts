@@ -1,8 +1,8 @@
 // What is written around the map of a figure or a saved picture: its heading, legends, scale bar and credit.
 
-import { type ColorKey, layOutColorKey } from "../charts/color-key.js";
+import { type ColorKey, layOutColorKey, type Swatch } from "../charts/color-key.js";
 import { createColorKey } from "../charts/layer-colors.js";
-import { layOutParagraph, type MarkBlock, type MarkBox, measureText, traceLine } from "../charts/marks.js";
+import { layOutParagraph, type MarkBlock, type MarkBox, measureText, PAPER_INK, traceLine } from "../charts/marks.js";
 import {
   formatChannelNames,
   formatSliceLabels,
@@ -12,6 +12,7 @@ import {
   listClassesInView,
 } from "../layers/legend.js";
 import type { MapLayer } from "../layers/map-layer.js";
+import { formatEntryTitle, isShown } from "../layers/stack/stack-entry.js";
 import { findXyzBasemap } from "../session/base-map.js";
 import { computeMercatorZoom, computeScaleBar } from "../session/map-scale.js";
 import type { Session } from "../session/session.js";
@@ -34,9 +35,29 @@ export function listLayerLabels({ display }: MapLayer): string[] {
   return [...band, ...formatSliceLabels(scene)];
 }
 
+/** Returns a swatch for what is drawn over the rasters: each key arrow of vectors, and each layer of outlines. */
+function listOverlaySwatches({ layers, overlays }: Session): Swatch[] {
+  const arrows = layers.visible.flatMap((layer): Swatch | [] => {
+    const key = overlays.loaded?.getVectorKey(layer);
+    return key ? { color: PAPER_INK, text: `${key.speed} (${key.title})`, shape: key } : [];
+  });
+  const outlines = (layers.stack?.entries ?? [])
+    .filter((entry) => entry.outlines.shapes && isShown(entry))
+    .map(
+      (entry): Swatch => ({
+        color: `#${readKey(entry.ownKeys, "stroke")}`,
+        text: formatEntryTitle(entry),
+        line: "solid",
+      }),
+    );
+  return [...arrows, ...outlines];
+}
+
 /** Returns the legend of each layer that is drawn. With `hasLabels`, each says which slice its layer shows. */
-export function listLegends({ layers }: Session, hasLabels: boolean): ColorKey[] {
-  return layers.visible.flatMap((layer) => {
+export function listLegends(session: Session, hasLabels: boolean): ColorKey[] {
+  const { layers } = session;
+  const swatches = listOverlaySwatches(session);
+  const rasters = layers.visible.flatMap((layer) => {
     const { scene, drawing } = layer.display ?? {};
     if (!scene) return [];
     const listClasses = () => {
@@ -54,6 +75,7 @@ export function listLegends({ layers }: Session, hasLabels: boolean): ColorKey[]
     const details = [...(hasLabels ? listLayerLabels(layer) : []), ...formatVersion(layer)];
     return { ...key, caption: side + [key.caption, ...details].join(" · ") };
   });
+  return swatches.length > 0 ? [...rasters, { caption: "", swatches }] : rasters;
 }
 
 /** Returns the credit for the layers that nobody has written one for, which is the names of their files. */
@@ -65,7 +87,7 @@ export function formatDataCredit({ layers }: Session): string {
 function listBasemapCredits({ view, viewport, layers }: Session): string[] {
   const tiles = viewport.surface === "mercator" ? findXyzBasemap(view) : undefined;
   if (tiles) return [tiles.attribution];
-  return readKey(view, "basemap") !== "none" && layers.base.info?.isOnEarth ? ["Outlines: Natural Earth"] : [];
+  return readKey(view, "basemap") !== "none" && layers.base.info?.isOnEarth ? ["Base map: Natural Earth"] : [];
 }
 
 /** Lays out a title, and the slice's labels beside it or, if they have no room there, under it. */

@@ -47,7 +47,9 @@ function layOutWords(
   const { visible } = session.layers;
   const column = { x: margin, y: margin / 2, width: request.width / request.pixelRatio - 2 * margin };
   // Several layers may show different dates, so each legend then gives its own.
-  const legends = listLegends(session, visible.length > 1);
+  const legends = listLegends(session, visible.length > 1).map((key) =>
+    key.caption === request.title ? { ...key, caption: "" } : key,
+  );
   const labels = session.layers.right.length > 0 ? "" : listLayerLabels(session.layers.timed).join(" · ");
   return [
     layOutHeading(request.title, labels, column, size),

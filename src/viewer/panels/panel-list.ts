@@ -7,6 +7,7 @@ import { infoPanel } from "./info/panel.js";
 import { layersPanel } from "./layers/panel.js";
 import { mapPanel } from "./map/panel.js";
 import { networkPanel } from "./network/panel.js";
+import { overlaysPanel } from "./overlays/panel.js";
 import type { Panel } from "./panel.js";
 import { seriesPanel } from "./series/panel.js";
 import { transectPanel } from "./transect/panel.js";
@@ -16,7 +17,7 @@ import { zonesPanel } from "./zones/panel.js";
 /** The toolbar's two groups of panels, each from the top down. To add a panel, add it to one of them. */
 export const PANEL_GROUPS = {
   data: [calculatePanel, seriesPanel, transectPanel, zonesPanel, exportPanel, figurePanel, catalogPanel, versionsPanel],
-  view: [layersPanel, mapPanel, comparePanel, infoPanel, networkPanel],
+  view: [layersPanel, overlaysPanel, mapPanel, comparePanel, infoPanel, networkPanel],
 };
 
 /** Every panel. */

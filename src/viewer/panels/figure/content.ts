@@ -51,7 +51,7 @@ const PRESETS: [name: string, keys: ViewState][] = [
   ["Slide", { "figure.width": "1920", "figure.height": "1080", "figure.unit": "px", "figure.dpi": "200" }],
 ];
 /** A preview has at most this many pixels across. */
-const PREVIEW_PIXELS = 1000;
+const PREVIEW_PIXELS = 680;
 
 const getState = createPanelState(() => ({
   /** The last piece of work, with the section of the panel that started it and the file that it saved. */

@@ -61,6 +61,11 @@ export class TableQuery<Row extends object> {
     return html`${this.#task?.renderStatus()}${renderNotes([...this.#notices])}`;
   }
 
+  /** Whether rows are being read, and the query has neither failed nor stopped to ask. */
+  get isWorking(): boolean {
+    return this.#task?.state === "working";
+  }
+
   /** Whether every row has arrived. */
   get isComplete(): boolean {
     return this.#task?.state === "done";

@@ -1,6 +1,7 @@
 import { styleMap } from "lit/directives/style-map.js";
 import { html, nothing, type TemplateResult } from "lit/html.js";
 import { findClassNames } from "../../../model/classes.js";
+import { DEFAULT_VARIABLE_NAME } from "../../../model/raster.js";
 import { createNameAxis, createValueAxis, formatAxisTitle } from "../../charts/axes.js";
 import { findClassColor } from "../../charts/layer-colors.js";
 import type { Plot, PlotLine } from "../../charts/plot.js";
@@ -10,6 +11,7 @@ import { type DisplayUnit, toShownValue } from "../../style/display-unit.js";
 import { formatNumber } from "../../ui/format.js";
 
 const MAX_LISTED_CLASSES = 40;
+const MAX_NAME_LETTERS = 22;
 /** A value in a file keeps this many digits when its unit is converted, which is all that a float32 has and more. */
 const FILE_DIGITS = 10;
 
@@ -18,6 +20,12 @@ export function hasClassValues({ info, coloring, channels }: Scene): boolean {
   return (
     channels.length === 1 && (info.classes.length > 0 || info.colors.palette !== undefined || !hasRanges(coloring))
   );
+}
+
+/** Returns a name for a scene's values that has room beside an axis. */
+export function formatShortName({ info: { name, longName } }: Scene): string {
+  if (longName && longName.length <= MAX_NAME_LETTERS) return longName;
+  return name === DEFAULT_VARIABLE_NAME || name.length > MAX_NAME_LETTERS ? "Value" : name;
 }
 
 /** Formats a value with its unit. A value that has not arrived yet is an ellipsis. */
@@ -54,7 +62,7 @@ export function plotValues(scene: Scene, given: readonly PlotLine[]): Pick<Plot,
     return { lines: convert((value) => ranks.get(value) ?? Number.NaN), across, isStepped: true };
   }
   const lines = convert((value) => toShownValue(scene.unit, value, FILE_DIGITS));
-  const title = scene.bands.length === 0 ? "" : formatAxisTitle(scene.info.name, scene.unit.label);
+  const title = scene.bands.length === 0 ? "" : formatAxisTitle(formatShortName(scene), scene.unit.label);
   return { lines, across: createValueAxis(title, listValues(lines)) };
 }
 

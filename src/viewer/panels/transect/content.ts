@@ -46,6 +46,8 @@ const POINT_COUNT_RANGE = [2, 20_000] as const;
 const getState = createPanelState((session) => ({
   query: new TableQuery<Transect>(session),
   chart: new Chart(() => session.refresh()),
+  /** The transect in the chart. It stays there, under its own labels, while that of another slice is read. */
+  charted: undefined as SceneTransect | undefined,
   /** The text of the line that is on the map, and its shapes. */
   drawn: undefined as { text: string | undefined; shapes: MapShape[] } | undefined,
 }));
@@ -58,9 +60,10 @@ export async function onMapClick(session: Session, position: Point): Promise<voi
 
 /** Cancels any reading, and takes the line off the map. */
 export function onClose(session: Session): void {
-  const { query, chart } = getState(session);
-  query.reset();
-  chart.close();
+  const state = getState(session);
+  state.query.reset();
+  state.chart.close();
+  state.charted = undefined;
   showShapes(session, PANEL, []);
 }
 
@@ -69,7 +72,7 @@ function showLine(session: Session, vertices: readonly Point[]): void {
   const state = getState(session);
   const text = session.view[LINE_KEY];
   if (!state.drawn || state.drawn.text !== text) state.drawn = { text, shapes: createLineShapes(vertices) };
-  const hovered = state.query.tables[0]?.[0]?.points[state.chart.hovered?.step ?? -1];
+  const hovered = state.charted?.channels[0].points[state.chart.hovered?.step ?? -1];
   showShapes(session, PANEL, [
     ...state.drawn.shapes,
     ...(hovered ? [{ points: [hovered.lonLat], color: "#18212b" }] : []),
@@ -106,13 +109,7 @@ function renderChart(session: Session, transect: SceneTransect): TemplateResult 
   const content: ChartContent = {
     title,
     subtitle: [...fixedLabels, route].join(" · "),
-    revision: [
-      query.revision,
-      layer.ranges,
-      scene.unit,
-      scene.colorMap,
-      { ...coloring, table: coloring.table.slice(0, 64) },
-    ],
+    revision: [transect.revision, layer.ranges, scene.unit, scene.colorMap, { ...coloring, table: undefined }],
     createPlot: () => plotTransect(transect, layer.ranges),
     marked: axis < 0 ? undefined : { row: getIndexOnMap(seriesAxis, scene) - span[0] },
     onPick: ({ row }) => axis >= 0 && showOnMap(session, info, axis, span[0] + row),
@@ -129,7 +126,7 @@ function renderChart(session: Session, transect: SceneTransect): TemplateResult 
   };
   const hasLabels = axis < 0 || !info.labels[axis].slice(...span).includes(undefined);
   return chart.render(content, readout, [
-    chart.renderSaveButton(query.toFileName("transect.svg"), hasLabels),
+    chart.renderSaveButton(query.toFileName("transect.svg"), hasLabels && query.isComplete),
     hasLabels ? query.renderSaveButton(PANEL, (_, channel) => toCsvRecords(transect, channel)) : nothing,
     axis >= 0 && coloring.mode === "scale"
       ? html`<button type="button" @click=${stretch}>Fit the colours to the section</button>`
@@ -139,7 +136,8 @@ function renderChart(session: Session, transect: SceneTransect): TemplateResult 
 
 /** Returns the profile or the section along the line, with the controls that change the line. */
 export function render(session: Session): TemplateResult {
-  const { query } = getState(session);
+  const state = getState(session);
+  const { query } = state;
   const notices: string[] = [];
   const vertices = readVertices(session, notices);
   const scene = session.layers.chosen.requestedScene;
@@ -162,10 +160,16 @@ export function render(session: Session): TemplateResult {
       ),
     );
   }
-  const channels = query.isComplete ? query.tables.map(([transect]) => transect as Transect) : undefined;
+  const identify = (one: Pick<SceneTransect, "scene" | "seriesAxis" | "vertices">): string =>
+    JSON.stringify([one.scene.channels.map(({ id }) => id), one.seriesAxis, one.vertices]);
+  const wanted = { scene, seriesAxis, vertices };
+  if (query.isComplete)
+    state.charted = { ...wanted, channels: query.tables.map(([one]) => one as Transect), revision: query.revision };
+  else if (state.charted && !(query.isWorking && identify(state.charted) === identify(wanted)))
+    state.charted = undefined;
   const prompt = `Click the map at the ${vertices.length === 0 ? "start" : "next point"} of a line, or type that place.`;
   return html`${vertices.length < 2 ? html`<p role="status">${prompt}</p>` : nothing}
-    ${channels ? renderChart(session, { scene, seriesAxis, vertices, channels }) : nothing}
+    ${state.charted ? renderChart(session, state.charted) : nothing}
     ${query.renderStatus()} ${renderNotes([...notices, ...seriesAxis.notices])}
     ${renderAxisSelect(session, PANEL, info, seriesAxis, "Against")} ${renderLineControls(session, vertices)}
     ${renderDetails("Range and points", [

@@ -13,7 +13,7 @@ import { hasRanges } from "../../layers/style.js";
 import { pickChannelColor, pickLineColor } from "../shared/line-colors.js";
 import { toPointLetter } from "../shared/points.js";
 import { listSeriesAxes, type SeriesAxis, toChartAxis } from "../shared/series-axis.js";
-import { addShownColumn, formatClass, plotValues } from "../shared/values.js";
+import { addShownColumn, formatClass, formatShortName, plotValues } from "../shared/values.js";
 
 /** A line that is shorter than this many metres is measured in metres, and any other in kilometres. */
 const SHORT_LINE_METRES = 5000;
@@ -25,6 +25,8 @@ export interface SceneTransect {
   readonly seriesAxis: SeriesAxis;
   readonly vertices: readonly Point[];
   readonly channels: readonly Transect[];
+  /** The revision of the query that read it. */
+  readonly revision: number;
 }
 
 /** Returns the unit in which distances along a line are shown. */
@@ -77,7 +79,7 @@ export function plotTransect(transect: SceneTransect, ranges: readonly ValueRang
     ...plotDistance(transect),
     across: widenToCells(rows),
     cells: { rows, getColor: (step, row) => findColor(planes.map((values) => values[row * pointCount + step])) },
-    key: createColorKey(scene, ranges ?? [], scene.info.name, listSwatches),
+    key: createColorKey(scene, ranges ?? [], formatShortName(scene), listSwatches),
   };
 }
 
