@@ -11,11 +11,11 @@ import shutil
 import sys
 from pathlib import Path
 
-from fixtures import bands, containers, crs, grids, scenes, tiffs, times, views, zarr2, zarr3
+from fixtures import bands, containers, crs, grids, projections, scenes, tiffs, times, views, zarr2, zarr3
 
 FIXTURES = Path(__file__).resolve().parents[2] / "test/fixtures"
 
-for module in (tiffs, bands, zarr2, zarr3, grids, containers, views, crs, times, scenes):
+for module in (tiffs, bands, zarr2, zarr3, grids, containers, views, projections, crs, times, scenes):
     folder = FIXTURES / module.__name__.split(".")[-1]
     if folder.name not in (sys.argv[1:] or [folder.name]):
         continue
