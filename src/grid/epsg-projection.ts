@@ -7,9 +7,11 @@ import { wrapLongitude } from "../crs/web-mercator.js";
 import { isOnEarth, type Point } from "../model/grid.js";
 import { type ProjectedSurface, splitSurface } from "./surfaces.js";
 
-/** The side of the square in metres. It is Web Mercator's, so that a zoom has the same scale in both. */
-const SQUARE_METRES = 2 * Math.PI * WGS84_DATUM.a;
+/** This length is 512 pixels at zoom 0, as in Web Mercator. */
+const EQUATOR_METRES = 2 * Math.PI * WGS84_DATUM.a;
 const GLOBAL_METHODS = ["merc", "eqc", "cea", "eqearth", "moll", "robin", "sinu"];
+/** The square of any other method is this many equators wide. A polar stereographic one then reaches 55° past the equator. */
+const REGIONAL_SIDE = 2;
 /** An inverse is corrected until it is this near to exact, in metres, or for at most `MAX_CORRECTIONS` steps. */
 const EXACT_METRES = 0.005;
 const MAX_CORRECTIONS = 5;
@@ -28,7 +30,7 @@ function invertExactly({ forward, inverse }: Transformation, target: Point, metr
     if (!back) return null;
     const error = Math.hypot(back[0] - target[0], back[1] - target[1]) * metresPerUnit;
     if (error < EXACT_METRES) return place;
-    if (step === MAX_CORRECTIONS || error > SQUARE_METRES / 100) return error < MAX_ERROR_METRES ? place : null;
+    if (step === MAX_CORRECTIONS || error > EQUATOR_METRES / 100) return error < MAX_ERROR_METRES ? place : null;
     [x, y] = [x + target[0] - back[0], y + target[1] - back[1]];
   }
 }
@@ -54,11 +56,14 @@ export async function createEpsgProjection(surface: ProjectedSurface) {
     projection: projection && formatProjOptions(options),
     unit: 1,
   });
-  const side = projection ? SQUARE_METRES : 360;
+  const isGlobal = !projection || GLOBAL_METHODS.includes(String(options.proj));
+  const equator = projection ? EQUATOR_METRES : 360;
+  const side = (isGlobal ? 1 : REGIONAL_SIDE) * equator;
   const isOnSquare = ([x, y]: Point): boolean => x >= 0 && x <= 1 && y >= 0 && y <= 1;
   return {
     meridian,
-    isGlobal: !projection || GLOBAL_METHODS.includes(String(options.proj)),
+    isGlobal,
+    side: side / equator,
     forward(lonLat: Point): Point | null {
       const local = shift.forward(lonLat);
       const point = local && plane.forward([wrapLongitude(local[0] - meridian + originLon), local[1]]);
@@ -66,7 +71,7 @@ export async function createEpsgProjection(surface: ProjectedSurface) {
     },
     inverse([x, y]: Point): Point | null {
       const local =
-        isOnSquare([x, y]) && invertExactly(plane, [(x - 0.5) * side, (0.5 - y) * side], SQUARE_METRES / side);
+        isOnSquare([x, y]) && invertExactly(plane, [(x - 0.5) * side, (0.5 - y) * side], EQUATOR_METRES / equator);
       return local ? shift.inverse([wrapLongitude(local[0] + meridian - originLon), local[1]]) : null;
     },
   };

@@ -13,6 +13,8 @@ export interface MapProjection extends Transformation {
   readonly meridian: number;
   /** Whether it is made to show the whole Earth. */
   readonly isGlobal: boolean;
+  /** The side of its square, in lengths of the equator. Some projections need more room than one. */
+  readonly side: number;
 }
 
 // The coefficients of Equal Earth (Šavrič, Patterson and Jenny 2018; EPSG method 1078).
@@ -73,6 +75,7 @@ function createWorldProjection(parallels: Parallels, meridian: number): MapProje
   return {
     meridian,
     isGlobal: true,
+    side: 1,
     forward([lon, lat]): Point {
       const { height, width } = parallels.atLatitude(lat);
       return [0.5 + (width * wrapLongitude(lon - meridian)) / 360, 0.5 - height];

@@ -172,7 +172,8 @@ export class Basemap {
     const tileStates = this.#loadTiles(viewport, options).map(({ state }) => state);
     const hasModules = [this.#globeModule, this.#projectedModule].map((cache) => Boolean(cache.peek("")));
     const loadStates = [tileStates, annotationLoads, hasModules];
-    const key = JSON.stringify([surface, camera, size, getPixelRatio(size), options, loadStates]);
+    const covered = options.annotations && annotations?.findCovered(this.overlay, options.annotations);
+    const key = JSON.stringify([surface, camera, size, getPixelRatio(size), options, loadStates, covered]);
     const isUnchanged = this.#painted?.projector === projector && this.#painted?.key === key;
     if (isUnchanged || (this.underlay.hidden && this.overlay.hidden)) return;
     this.#painted = { projector, key };

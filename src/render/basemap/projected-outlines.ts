@@ -9,9 +9,10 @@ const MAX_STEP_DEGREES = 0.5;
 /** Lines stop this short of the edge, so that rounding cannot take them to the other side of the map. */
 const HALF_TURN_DEGREES = 180 - 1e-7;
 /** A step that is longer than this fraction of the square is a jump in the projection. */
-const MAX_STEP_FRACTION = 0.1;
+const MAX_STEP_FRACTION = 0.05;
 /** A point that is more than this many squares from the centre is near a place that projects to infinity. */
-const MAX_DISTANCE = 3;
+const MAX_DISTANCE = 1.5;
+const ANTARCTIC_LATITUDE = -60;
 
 /** Adds points along a line, so that it curves correctly in any projection. */
 export function densify(line: Polyline): Polyline {
@@ -97,8 +98,16 @@ export function projectOutlines({ land, coasts, borders }: Atlas, projection: Ma
       projection,
     ),
   );
+  // A map of the north may break Antarctica, far out of sight, and can still fill the rest.
+  const rings = land.flatMap(unwrapPolygon);
+  const [rest, antarctic] = [false, true].map((isSouth) =>
+    projectRings(
+      rings.filter(([[, lat]]) => lat < ANTARCTIC_LATITUDE === isSouth),
+      projection,
+    ),
+  );
   return {
-    land: projectRings(land.flatMap(unwrapPolygon), projection) ?? [],
+    land: rest ? [...rest, ...(antarctic ?? [])] : [],
     coasts: coastShapes,
     borders: borderShapes,
     sea: projection.isGlobal ? projectRings([corners], projection) : undefined,

@@ -46,7 +46,7 @@ const GLOBAL_FIT_LATITUDE = 72;
 /** Data that spans this many degrees of longitude is taken to go all the way round. */
 export const FULL_TURN_DEGREES = 359;
 /**
- * In a projection that is not made for the whole Earth, a fit stays this near to the origin, as a fraction of the square.
+ * In a projection that is not made for the whole Earth, a fit stays this near to the origin, in lengths of the equator.
  * That is a hemisphere in a polar stereographic projection.
  */
 const REGIONAL_FIT_RADIUS = 0.32;
@@ -100,7 +100,9 @@ export function fitProjected(
   size: ScreenSize,
   margin: ScreenSize,
 ): Camera | undefined {
-  const nearOrigin = projection.isGlobal ? undefined : projectBounds(projection, bounds, REGIONAL_FIT_RADIUS);
+  const nearOrigin = projection.isGlobal
+    ? undefined
+    : projectBounds(projection, bounds, REGIONAL_FIT_RADIUS / projection.side);
   const rectangle = nearOrigin ?? projectBounds(projection, bounds);
   if (!rectangle) return undefined;
   const { left, top, right, bottom } = rectangle;
@@ -108,7 +110,7 @@ export function fitProjected(
   // A map of the world is too wide to fit beside a panel, so it reaches under it.
   const isWorld = projection.isGlobal && bounds.east - bounds.west >= FULL_TURN_DEGREES;
   const { zoom } = fitRectangle(rectangle, size, isWorld ? { ...margin, width: Math.min(margin.width, 8) } : margin);
-  return { zoom, lat, lon };
+  return { zoom: Math.max(MIN_ZOOM, zoom - Math.log2(projection.side)), lat, lon };
 }
 
 /** Returns the camera that fits some bounds on the globe. Data round a pole is seen from above that pole. */

@@ -22,17 +22,18 @@ export class FlatViewport implements MapViewport {
   /** The width of the surface's whole square on the screen, in CSS pixels. */
   readonly worldPixels: number;
 
-  /** The last argument is the point of the square that the camera names. */
+  /** The last arguments are the point of the square that the camera names, and the square's side in equators. */
   constructor(
     surface: Surface,
     camera: Camera,
     size: ScreenSize,
     [x, y]: Point = [lonToMercatorX(wrapLongitude(camera.lon)), latToMercatorY(camera.lat)],
+    side = 1,
   ) {
     this.surface = surface;
     this.camera = camera;
     this.size = size;
-    this.worldPixels = WORLD_PIXELS * 2 ** camera.zoom;
+    this.worldPixels = side * WORLD_PIXELS * 2 ** camera.zoom;
     const [halfWidth, halfHeight] = [size.width / this.worldPixels / 2, size.height / this.worldPixels / 2];
     this.rectangle = { left: x - halfWidth, top: y - halfHeight, right: x + halfWidth, bottom: y + halfHeight };
   }
@@ -84,7 +85,7 @@ export class FlatViewport implements MapViewport {
   panAndZoom(from: Point, to: Point, zoomDelta: number): Camera {
     const { surface, camera, size } = this;
     const { zoom } = clampCamera({ ...camera, zoom: camera.zoom + zoomDelta }, surface);
-    const newWorldPixels = WORLD_PIXELS * 2 ** zoom;
+    const newWorldPixels = this.worldPixels * 2 ** (zoom - camera.zoom);
     const [x, y] = this.fromScreen(from);
     return this.centreOn(
       [x + (size.width / 2 - to[0]) / newWorldPixels, y + (size.height / 2 - to[1]) / newWorldPixels],

@@ -14,7 +14,7 @@ export class ProjectedViewport extends FlatViewport {
 
   constructor(surface: ProjectedSurface, camera: Camera, size: ScreenSize) {
     const projection = findMapProjection(surface) as MapProjection;
-    super(surface, camera, size, projection.forward([camera.lon, camera.lat]) ?? [0.5, 0.5]);
+    super(surface, camera, size, projection.forward([camera.lon, camera.lat]) ?? [0.5, 0.5], projection.side);
     this.projection = projection;
   }
 

@@ -72,7 +72,7 @@ export function chooseBasemap(
             zoom,
             hasNames,
             graticule: hasGraticule ? graticule : undefined,
-            hasControls: readKey(view, "ui"),
+            controls: ".panels :is(.card:not(.readout), .scale, .credit)",
             isAwaited: hasGraticule || labels === "on",
             native: isNative && info ? { key: info.id, convert } : undefined,
           }

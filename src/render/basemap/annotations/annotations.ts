@@ -1,5 +1,6 @@
 import type { Point } from "../../../model/grid.js";
 import type { MapPoint } from "../../../worker/reader-service.js";
+import type { Rectangle } from "../../../worker/tiles/tile.js";
 import { getLoadedValue, LoadCache, type LoadState } from "../../load-cache.js";
 import type { FlatViewport } from "../../viewport/flat-viewport.js";
 import type { MapViewport } from "../../viewport/map-viewport.js";
@@ -21,8 +22,8 @@ export interface AnnotationOptions {
   readonly zoom: number;
   readonly hasNames: boolean;
   readonly graticule: GraticuleSpacing | undefined;
-  /** Whether the viewer's controls lie over the edges of the map, so that labels must keep clear of them. */
-  readonly hasControls: boolean;
+  /** A CSS selector for the controls that lie over the map, which the graticule's labels keep clear of. */
+  readonly controls: string;
   /** Whether the view is incomplete without the annotations. If not, they load after the first view. */
   readonly isAwaited: boolean;
   readonly native: NativeConverter | undefined;
@@ -104,11 +105,24 @@ export class Annotations {
     return [this.#loadPlaces(viewport, options) ?? [], this.#loadNativeGraticule(viewport, options) ?? []].flat();
   }
 
+  /** Returns the parts of a canvas that the graticule's labels must keep off, in CSS pixels. */
+  findCovered(canvas: HTMLCanvasElement, { graticule, controls }: AnnotationOptions): Rectangle[] {
+    const map = canvas.parentElement;
+    if (!graticule || !map?.parentElement) return [];
+    const { x, y, width } = map.getBoundingClientRect();
+    // A page says how high a bar it has put over the top of the element.
+    const bottom = Number.parseFloat(getComputedStyle(map).getPropertyValue("--raster-lens-top")) || 0;
+    const boxes = Array.from(map.parentElement.querySelectorAll(controls), (one) => one.getBoundingClientRect());
+    return [
+      { left: 0, top: 0, right: width, bottom },
+      ...boxes.map((box) => ({ left: box.left - x, top: box.top - y, right: box.right - x, bottom: box.bottom - y })),
+    ];
+  }
+
   /** Paints whatever has loaded, on a context that draws in CSS pixels. */
   paint(context: CanvasRenderingContext2D, viewport: MapViewport, options: AnnotationOptions): void {
-    const labels = new LabelPainter(context, viewport.size);
-    if (options.graticule)
-      paintGraticule(context, labels, this.#traceLines(viewport, options), viewport.size, options.hasControls);
+    const labels = new LabelPainter(context, viewport.size, this.findCovered(context.canvas, options));
+    if (options.graticule) paintGraticule(context, labels, this.#traceLines(viewport, options), viewport.size);
     const { places = [], fractions } = getLoadedValue(this.#loadPlaces(viewport, options)) ?? {};
     const lastRank = chooseLastRank(options.zoom);
     for (const [at, { name, lonLat, rank }] of places.entries()) {

@@ -5,7 +5,7 @@ import { intersectRectangles } from "../../viewport/tiling.js";
 
 const FONT_FAMILY = "Inter, system-ui, sans-serif";
 const INK = "#18212b";
-const HALO = "rgb(255 255 255 / 85%)";
+const HALO = "rgb(255 255 255 / 92%)";
 const LINE_HEIGHT = 14;
 const DOT_RADIUS = 2.2;
 /** A label is this far from the point that it names, in CSS pixels. */
@@ -14,13 +14,21 @@ const OFFSET = 5;
 const PLACE_PADDING = 16;
 const ANGLE_PADDING = 3;
 
+function getTextBox([left, y]: Point, width: number, padding: number): Rectangle {
+  const halfHeight = LINE_HEIGHT / 2 + padding;
+  return { left: left - padding, top: y - halfHeight, right: left + width + padding, bottom: y + halfHeight };
+}
+
 /** Writes labels in the order of their importance, and leaves out any that would crowd an earlier one. */
 export class LabelPainter {
   readonly #context: CanvasRenderingContext2D;
   readonly #size: ScreenSize;
+  readonly #covered: readonly Rectangle[];
   readonly #taken: Rectangle[] = [];
 
-  constructor(context: CanvasRenderingContext2D, size: ScreenSize) {
+  /** `covered` is the parts of the screen that controls hide. */
+  constructor(context: CanvasRenderingContext2D, size: ScreenSize, covered: readonly Rectangle[]) {
+    this.#covered = covered;
     this.#context = context;
     this.#size = size;
   }
@@ -37,12 +45,16 @@ export class LabelPainter {
     context.fill();
   }
 
-  /** Writes a longitude or a latitude beside the end of its line, or over that end if the screen has no room there. */
-  paintAngle(text: string, [x, y]: Point, side: "below" | "left"): void {
+  /** Writes a longitude or a latitude beside the first of some points of its line at which no control hides it. */
+  paintAngle(text: string, points: readonly Point[], side: "below" | "left"): void {
     const width = this.#measure(text, "500 11px");
-    const [left, middle] = side === "left" ? [x - OFFSET - width, y] : [x - width / 2, y + OFFSET + LINE_HEIGHT / 3];
-    const lowest = this.#size.height - LINE_HEIGHT / 2 - 1;
-    this.#write(text, [Math.max(side === "left" ? 3 : left, left), Math.min(middle, lowest)], width, ANGLE_PADDING);
+    const lowest = this.#size.height - LINE_HEIGHT / 2 - ANGLE_PADDING;
+    const findStart = ([x, y]: Point): Point =>
+      side === "left"
+        ? [Math.max(ANGLE_PADDING, x - OFFSET - width), y]
+        : [x - width / 2, Math.min(y + OFFSET + LINE_HEIGHT / 3, lowest)];
+    const start = points.map(findStart).find((one) => this.#fits(one, width, ANGLE_PADDING, this.#covered));
+    if (start) this.#write(text, start, width, ANGLE_PADDING);
   }
 
   #measure(text: string, font: string): number {
@@ -50,21 +62,21 @@ export class LabelPainter {
     return this.#context.measureText(text).width;
   }
 
-  /** Writes a text from the middle of its left side, and returns whether there was room for it. */
-  #write(text: string, [left, y]: Point, width: number, padding: number): boolean {
-    const box = { left, top: y - LINE_HEIGHT / 2, right: left + width, bottom: y + LINE_HEIGHT / 2 };
-    const isOnScreen = left >= 0 && box.top >= 0 && box.right <= this.#size.width && box.bottom <= this.#size.height;
-    const padded = {
-      left: left - padding,
-      top: box.top - padding,
-      right: box.right + padding,
-      bottom: box.bottom + padding,
-    };
-    if (!isOnScreen || this.#taken.some((other) => intersectRectangles(other, padded))) return false;
-    this.#taken.push(box);
-    const style = { textBaseline: "middle", lineJoin: "round", lineWidth: 2.5, strokeStyle: HALO, fillStyle: INK };
-    Object.assign(this.#context, style).strokeText(text, left, y);
-    this.#context.fillText(text, left, y);
+  /** Returns whether a text, given by the middle of its left side, is on the screen and clear of some boxes. */
+  #fits([left, y]: Point, width: number, padding: number, others: readonly Rectangle[]): boolean {
+    const { top, right, bottom } = getTextBox([left, y], width, 0);
+    const padded = getTextBox([left, y], width, padding);
+    const isOnScreen = left >= 0 && top >= 0 && right <= this.#size.width && bottom <= this.#size.height;
+    return isOnScreen && !others.some((other) => intersectRectangles(other, padded));
+  }
+
+  /** Writes a text if there is room for it, and returns whether there was. */
+  #write(text: string, start: Point, width: number, padding: number): boolean {
+    if (!this.#fits(start, width, padding, this.#taken)) return false;
+    this.#taken.push(getTextBox(start, width, 0));
+    const style = { textBaseline: "middle", lineJoin: "round", lineWidth: 3, strokeStyle: HALO, fillStyle: INK };
+    Object.assign(this.#context, style).strokeText(text, ...start);
+    this.#context.fillText(text, ...start);
     return true;
   }
 }

@@ -9,15 +9,17 @@ export type ScreenLine = GraticuleLine & { readonly positions: readonly (Point |
 
 /** A segment that is this many times as long as both of its neighbours is a jump across the edge of the map. */
 const JUMP_FACTOR = 8;
-/** Labels are centred at least this far inside the screen, in CSS pixels. */
-const BARE_INSET = { left: 8, top: 10, right: 8, bottom: 10 };
-/** These also keep them clear of the bar at the top, the toolbar, the scale bar and the time bar. */
-const CONTROLS_INSET = { left: 8, top: 70, right: 70, bottom: 108 };
+/** A label that has no room at the end of its line is tried again at steps of this many CSS pixels along it. */
+const LABEL_STEP_PIXELS = 8;
 /** Meridians whose ends are this near to each other, in CSS pixels, meet at a pole. */
 const POLE_PIXELS = 4;
 
 const measure = (a: Point | undefined, b: Point | undefined): number =>
   a && b ? Math.hypot(a[0] - b[0], a[1] - b[1]) : 0;
+
+function interpolate(from: Point, to: Point, fraction: number): Point {
+  return [from[0] + (to[0] - from[0]) * fraction, from[1] + (to[1] - from[1]) * fraction];
+}
 
 /** Returns the segments of a line, without any that the projection breaks. */
 function listSegments({ positions }: ScreenLine): [Point, Point][] {
@@ -38,42 +40,54 @@ function clipSegment([from, to]: [Point, Point], { left, top, right, bottom }: R
     const [a, b] = [low, high].map((edge) => (edge - from[axis]) / (to[axis] - from[axis]));
     [enter, leave] = [Math.max(enter, Math.min(a, b)), Math.min(leave, Math.max(a, b))];
   }
-  const interpolate = (t: number): Point => [from[0] + (to[0] - from[0]) * t, from[1] + (to[1] - from[1]) * t];
-  return enter <= leave ? [interpolate(enter), interpolate(leave)] : [];
+  return enter <= leave ? [interpolate(from, to, enter), interpolate(from, to, leave)] : [];
 }
 
-/** Paints the lines, and labels each at an end of its visible part: the lower end of a meridian, the left of a parallel. */
+/** Returns points at short steps along some segments, from the start of the first to the end of the last. */
+function listSteps(segments: readonly Point[][]): Point[] {
+  return segments.flatMap(([from, to]) => {
+    const count = Math.max(1, Math.ceil(measure(from, to) / LABEL_STEP_PIXELS));
+    return Array.from({ length: count + 1 }, (_, step) => interpolate(from, to, step / count));
+  });
+}
+
+/**
+ * Paints the lines, and labels each at an end of its visible part: the lower end of a meridian, unless that is a pole,
+ * and the left end of a parallel. A label that a control would hide moves along its line.
+ */
 export function paintGraticule(
   context: CanvasRenderingContext2D,
   labels: LabelPainter,
   lines: readonly ScreenLine[],
   { width, height }: ScreenSize,
-  hasControls: boolean,
 ): void {
-  const inset = hasControls && height > 400 ? CONTROLS_INSET : BARE_INSET;
-  const frame = { ...inset, right: width - inset.right, bottom: height - inset.bottom };
+  const screen = { left: 0, top: 0, right: width, bottom: height };
   const path = new Path2D();
-  const labelled = lines.map((line) => {
-    const segments = listSegments(line);
-    for (const segment of segments) {
-      const [from, to] = clipSegment(segment, { left: 0, top: 0, right: width, bottom: height });
-      if (!from) continue;
+  const visible = lines.flatMap((line) => {
+    const segments = listSegments(line)
+      .map((segment) => clipSegment(segment, screen))
+      .filter((segment) => segment.length > 0);
+    for (const [from, to] of segments) {
       path.moveTo(...from);
       path.lineTo(...to);
     }
-    const visible = segments.flatMap((segment) => clipSegment(segment, frame));
-    return { line, ends: visible.length > 0 ? [visible[0], visible[visible.length - 1]] : [] };
+    const steps = listSteps(segments);
+    return steps.length > 0 ? { line, steps, ends: [steps[0], steps[steps.length - 1]] } : [];
   });
   // As for the coasts, a dark line on a pale halo shows on any colour map.
   Object.assign(context, { lineWidth: 1.8, strokeStyle: "rgb(255 255 255 / 22%)" }).stroke(path);
   Object.assign(context, { lineWidth: 0.7, strokeStyle: "rgb(30 34 40 / 45%)" }).stroke(path);
 
-  const meridianEnds = labelled.flatMap(({ line, ends }) => (line.isMeridian ? ends : []));
+  const meridianEnds = visible.flatMap(({ line, ends }) => (line.isMeridian ? ends : []));
   const isPole = (end: Point): boolean => meridianEnds.filter((other) => measure(end, other) < POLE_PIXELS).length > 2;
-  for (const { line, ends } of labelled) {
-    const [end] = line.isMeridian
-      ? ends.filter((one) => !isPole(one)).sort((a, b) => b[1] - a[1])
-      : ends.sort((a, b) => a[0] - b[0]);
-    if (end) labels.paintAngle(line.label, end, line.isMeridian ? "below" : "left");
+  for (const { line, steps, ends } of visible) {
+    const [first, last] = ends;
+    const isReversed = line.isMeridian
+      ? isPole(first) || (!isPole(last) && last[1] > first[1])
+      : last[0] < first[0] - 1;
+    const ordered = isReversed ? steps.toReversed() : steps;
+    // Where both ends are poles, the meridians are furthest apart in the middle.
+    const candidates = line.isMeridian && ends.every(isPole) ? ordered.slice(steps.length >> 1) : ordered;
+    labels.paintAngle(line.label, candidates, line.isMeridian ? "below" : "left");
   }
 }

@@ -4,6 +4,8 @@ import { mergeBboxes } from "../../../catalog/query/geometry.js";
 import type { Bbox } from "../../../catalog/types.js";
 import { wrapLongitude } from "../../../crs/web-mercator.js";
 import type { Point } from "../../../model/grid.js";
+import { ProjectedViewport } from "../../../render/viewport/projected-viewport.js";
+import { findProjectedBounds } from "../../../render/viewport/visible-bounds.js";
 import { probePosition } from "../../input/probe-position.js";
 import type { Session } from "../../session/session.js";
 import { clearKeys, prefixKeys, type ViewState } from "../../state/view-state.js";
@@ -24,6 +26,10 @@ function search(session: Session, keys: ViewState, more: ViewState = {}): void {
 
 /** Returns the bounding box of what is in view, or undefined if none of the Earth is. */
 async function findBboxInView(session: Session): Promise<Bbox | undefined> {
+  if (session.viewport instanceof ProjectedViewport) {
+    const bounds = findProjectedBounds(session.viewport);
+    return bounds && [bounds.west, bounds.south, wrapLongitude(bounds.east), bounds.north];
+  }
   const { width, height } = session.size;
   const fractions = Array.from({ length: VIEW_STEPS + 1 }, (_, step) => step / VIEW_STEPS);
   const findLonLat = async (position: Point): Promise<Point | null | undefined> => {

@@ -1,11 +1,13 @@
 import { mercatorXToLon, mercatorYToLat, wrapLongitude } from "../../../crs/web-mercator.js";
 import type { ExportBbox } from "../../../formats/writing/options.js";
 import type { Point } from "../../../model/grid.js";
+import { ProjectedViewport } from "../../../render/viewport/projected-viewport.js";
+import { findProjectedBounds } from "../../../render/viewport/visible-bounds.js";
 import { parseLonLatList, pickLonLat } from "../../input/places.js";
 import type { Session } from "../../session/session.js";
 import type { MapShape } from "../../session/shape-overlay.js";
 
-/** In any view but Web Mercator, the visible area is found by sampling this many steps across and down. */
+/** On the globe and in the native view, the visible area is found by sampling this many steps across and down. */
 const STEPS = 16;
 const COLOR = "#d1453b";
 
@@ -30,6 +32,10 @@ export function computeEnclosingBbox(places: readonly Point[]): ExportBbox | und
 /** Returns the bounding box of what is in view, or undefined if none of the Earth is. */
 export async function findVisibleBbox(session: Session): Promise<ExportBbox | undefined> {
   const { surface, rectangle, size } = session.viewport;
+  if (session.viewport instanceof ProjectedViewport) {
+    const bounds = findProjectedBounds(session.viewport);
+    return bounds && roundOutward([bounds.west, bounds.south, bounds.east, bounds.north]);
+  }
   if (surface === "mercator" && rectangle) {
     const { left, right, top, bottom } = rectangle;
     return roundOutward([

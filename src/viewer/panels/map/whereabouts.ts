@@ -4,7 +4,9 @@ import { findNearestPlace, loadPlaces } from "../../../render/basemap/annotation
 import { getLoadedValue, LoadCache } from "../../../render/load-cache.js";
 import { toLonLats } from "../../input/map-points.js";
 import type { Session } from "../../session/session.js";
+import { addStyles } from "../../ui/style-sheet.js";
 import { toStreetMapKeys } from "./switch-view.js";
+import css from "./whereabouts.css?inline";
 
 const COMPASS_POINTS = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"];
 /** The places are good to a kilometre or two, so a smaller distance than this, in metres, is not given. */
@@ -37,6 +39,7 @@ function describeCentre(session: Session): string | undefined {
 
 /** Returns the nearest place to the centre of the map, and the offer of a street map. */
 export function renderWhereabouts(session: Session): TemplateResult {
+  addStyles([css]);
   const description = session.view.labels === "off" ? undefined : describeCentre(session);
   return html`<div class="credit whereabouts">
     ${description ? html`<span>${description}</span>` : nothing}

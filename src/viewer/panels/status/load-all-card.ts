@@ -1,5 +1,6 @@
 import { html, nothing, svg, type TemplateResult } from "lit/html.js";
 import { latToMercatorY, lonToMercatorX } from "../../../crs/web-mercator.js";
+import { isProjected } from "../../../grid/surfaces.js";
 import { describeBytes } from "../../../model/limits.js";
 import { type Rectangle, toNativeRectangle } from "../../../worker/tiles/tile.js";
 import type { Session } from "../../session/session.js";
@@ -27,7 +28,8 @@ function renderLocator({ viewport, layers }: Session): TemplateResult | typeof n
           bottom: latToMercatorY(south),
         };
   const [x, y] = [lonToMercatorX(viewport.camera.lon), latToMercatorY(viewport.camera.lat)];
-  const inView = viewport.rectangle ?? { left: x, top: y, right: x + 1e-6, bottom: y + 1e-6 };
+  const rectangle = isProjected(viewport.surface) ? undefined : viewport.rectangle;
+  const inView = rectangle ?? { left: x, top: y, right: x + 1e-6, bottom: y + 1e-6 };
   const worldCopy = inView.right < footprint.left && footprint.right > 1 ? 1 : 0;
   const [width, height] = [footprint.right - footprint.left, footprint.bottom - footprint.top];
   // The units are hundredths of the footprint's width, because browsers draw SVG with few significant digits.
