@@ -14,7 +14,7 @@ test.each(["equal-earth", "lonlat", "EPSG", "ESRI"])(
     expect(views.length).toBeGreaterThan(0);
     for (const view of views) {
       await show(page, `url=${viewer.data.url}/views/${view.path}&${AS_GREY}&ui=none&${view.keys}&map=${view.map}`);
-      expect.soft([view.path, view.keys, (await misplaced(page, view)).join(" ").slice(0,200)]).toEqual([view.path, view.keys, ""]);
+      expect([view.path, view.keys, await misplaced(page, view)]).toEqual([view.path, view.keys, []]);
     }
   },
 );

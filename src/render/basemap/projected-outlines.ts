@@ -10,8 +10,8 @@ const MAX_STEP_DEGREES = 0.5;
 const HALF_TURN_DEGREES = 180 - 1e-7;
 /** A step that is longer than this fraction of the square is a jump in the projection. */
 const MAX_STEP_FRACTION = 0.05;
-/** A point that is more than this many squares from the centre is near a place that projects to infinity. */
-const MAX_DISTANCE = 1.5;
+/** A ring that has been turned inside out covers more than this fraction of the square. */
+const MIN_INVERTED_AREA = 0.05;
 const ANTARCTIC_LATITUDE = -60;
 
 /** Adds points along a line, so that it curves correctly in any projection. */
@@ -53,16 +53,20 @@ function cutAtEdges(line: Polyline, meridian: number, isRing: boolean): Polyline
 
 const isOnSquare = ([x, y]: readonly number[]): boolean => x >= 0 && x <= 1 && y >= 0 && y <= 1;
 
+function measureSignedArea(ring: Polyline): number {
+  const terms = ring.map(([x, y], at) => x * ring[(at + 1) % ring.length][1] - y * ring[(at + 1) % ring.length][0]);
+  return terms.reduce((sum, term) => sum + term, 0) / 2;
+}
+
 /** Projects a line, and returns its unbroken pieces. */
 function projectPieces(line: Polyline, projection: MapProjection): Polyline[] {
   const pieces: Polyline[] = [[]];
   for (const [lon, lat] of line) {
     const point = projection.forward([lon, lat]);
     const last = pieces[pieces.length - 1].at(-1);
-    const isUsable = point && Math.hypot(point[0] - 0.5, point[1] - 0.5) < MAX_DISTANCE;
     const isJump = point && last && Math.hypot(point[0] - last[0], point[1] - last[1]) > MAX_STEP_FRACTION;
-    if (!isUsable || isJump) pieces.push([]);
-    if (isUsable) pieces[pieces.length - 1].push([...point]);
+    if (!point || (isJump && [point, last].some(isOnSquare))) pieces.push([]);
+    if (point) pieces[pieces.length - 1].push([...point]);
   }
   return pieces;
 }
@@ -82,7 +86,11 @@ export function projectRings(rings: readonly Polyline[], projection: MapProjecti
   for (const ring of rings.flatMap((one) => cutAtEdges(densify(one), projection.meridian, true))) {
     const pieces = projectPieces(ring, projection);
     if (!pieces.some((piece) => piece.some(isOnSquare))) continue;
-    if (pieces.length > 1) return undefined;
+    // A ring round a place that projects to infinity is turned inside out, and would fill all the rest of the map.
+    // The square's y runs down, so the two areas otherwise differ in sign.
+    const area = measureSignedArea(pieces[0]);
+    if (pieces.length > 1 || (Math.abs(area) > MIN_INVERTED_AREA && area * measureSignedArea(ring) > 0))
+      return undefined;
     shapes.push(createFlatShape(pieces));
   }
   return shapes;

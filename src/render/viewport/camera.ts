@@ -9,8 +9,8 @@ import {
 } from "../../crs/web-mercator.js";
 import type { MapProjection } from "../../grid/map-projections.js";
 import type { Surface } from "../../grid/surfaces.js";
-import type { Bounds } from "../../model/grid.js";
-import { projectBounds, type Rectangle } from "../../worker/tiles/tile.js";
+import type { Bounds, Point } from "../../model/grid.js";
+import { projectExtent, type Rectangle, sampleBounds } from "../../worker/tiles/tile.js";
 
 /**
  * The zoom and the centre of the map. As in deck.gl, the equator is 512 pixels long at zoom 0. On the native surface,
@@ -96,14 +96,20 @@ export function fitMercator({ west, south, east, north }: Bounds, size: ScreenSi
 /** Returns the camera that fits some bounds in a projection, or undefined if it shows no part of them. */
 export function fitProjected(
   projection: MapProjection,
-  bounds: Bounds,
+  bounds: Bounds & { readonly lattice?: readonly (Point | null)[] },
   size: ScreenSize,
   margin: ScreenSize,
 ): Camera | undefined {
-  const nearOrigin = projection.isGlobal
-    ? undefined
-    : projectBounds(projection, bounds, REGIONAL_FIT_RADIUS / projection.side);
-  const rectangle = nearOrigin ?? projectBounds(projection, bounds);
+  const samples = sampleBounds(bounds, projection.meridian);
+  const radius = projection.isGlobal ? 0.5 : REGIONAL_FIT_RADIUS / projection.side;
+  // The bounds of a projected grid are much larger than the grid. A few of its own places fit it better, unless it is
+  // wide enough to bend between them.
+  const isCap = bounds.south * bounds.north > 0 && Math.max(-bounds.south, bounds.north) >= 90;
+  const isNarrow = bounds.east - bounds.west < 180 || (!projection.isGlobal && isCap);
+  const close = isNarrow ? projectExtent(projection, bounds.lattice ?? [], radius) : undefined;
+  const rectangle = close?.isWhole
+    ? close
+    : (projectExtent(projection, samples, radius) ?? projectExtent(projection, samples));
   if (!rectangle) return undefined;
   const { left, top, right, bottom } = rectangle;
   const [lon, lat] = projection.inverse([(left + right) / 2, (top + bottom) / 2]) ?? rectangle.place;

@@ -2,10 +2,19 @@ import { computeBlockBytes } from "../../array/blocks.js";
 import { createIndexLabels, type Dimension, isSpatial } from "../../model/dimension.js";
 import { isScaled } from "../../model/encoding.js";
 import { hasCode } from "../../model/error.js";
-import { isOnEarth } from "../../model/grid.js";
+import { type Grid, isOnEarth, type Point } from "../../model/grid.js";
 import { type PartialLabels, readCheapLabels } from "../../model/labels.js";
 import { countLevelBlocks, type Drawable } from "./drawable.js";
 import type { VariableInfo } from "./variable-info.js";
+
+const LATTICE_FRACTIONS = [0, 0.25, 0.5, 0.75, 1];
+
+function listLatticePlaces(grid: Grid): (Point | null)[] {
+  const [xs, ys] = [grid.x, grid.y].map((axis) =>
+    LATTICE_FRACTIONS.map((part) => axis.edge(Math.round(part * axis.size))),
+  );
+  return ys.flatMap((y) => xs.map((x) => grid.toLonLat([x, y])));
+}
 
 /** Reads the labels, classes and date of a variable, and returns all that the main thread needs to know about it. */
 export async function describeDrawable(drawable: Drawable, signal: AbortSignal): Promise<VariableInfo> {
@@ -51,7 +60,7 @@ export async function describeDrawable(drawable: Drawable, signal: AbortSignal):
     needsCrs: raster.needsCrs ?? false,
     isOnEarth: isOnEarth(grid),
     radius: grid.radius,
-    footprint: grid.footprint(),
+    footprint: { ...grid.footprint(), lattice: listLatticePlaces(grid) },
     box: grid.nativeSpace.box,
     unit: grid.nativeSpace.unit,
     sizes: raster.levels.map(({ values: { shape } }) => [shape[drawable.xAxis], shape[drawable.yAxis]]),

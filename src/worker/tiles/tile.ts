@@ -91,39 +91,40 @@ function toMercatorRectangle({ west, south, east, north }: Footprint): Rectangle
   };
 }
 
+/** Returns places at a lattice of points across some bounds. Those of all longitudes start opposite `meridian`. */
+export function sampleBounds({ west, south, east, north }: Bounds, meridian: number): Point[] {
+  const firstLon = east - west >= 360 ? meridian - 180 : west;
+  const fractions = Array.from({ length: BOUNDS_STEPS + 1 }, (_, step) => step / BOUNDS_STEPS);
+  return fractions.flatMap((up) =>
+    fractions.map((across): Point => [firstLon + (east - west) * across, south + (north - south) * up]),
+  );
+}
+
 /**
- * Returns the rectangle round the part of some bounds that projects within `radius` of the square's centre along each
- * axis, with one place in that part, and whether it is all of them. Returns undefined if there is no such part.
+ * Returns the rectangle round those of some places that project within `radius` of the square's centre along each axis,
+ * with one such place, and whether they all do. Returns undefined if none does.
  */
-export function projectBounds(
+export function projectExtent(
   projection: MapProjection,
-  { west, south, east, north }: Bounds,
+  places: readonly (Point | null)[],
   radius = 0.5,
 ): (Rectangle & { place: Point; isWhole: boolean }) | undefined {
-  // Bounds that go all the way round are sampled from one edge of the map to the other.
-  const firstLon = east - west >= 360 ? projection.meridian - 180 : west;
-  const found: { place: Point; point: Point }[] = [];
-  for (let row = 0; row <= BOUNDS_STEPS; row++) {
-    for (let column = 0; column <= BOUNDS_STEPS; column++) {
-      const place: Point = [
-        firstLon + ((east - west) * column) / BOUNDS_STEPS,
-        south + ((north - south) * row) / BOUNDS_STEPS,
-      ];
-      const point = projection.forward(place);
-      if (point?.every((part) => Math.abs(part - 0.5) <= radius)) found.push({ place, point });
-    }
-  }
+  const found = places.flatMap((place) => {
+    const point = place && projection.forward(place);
+    return place && point?.every((part) => Math.abs(part - 0.5) <= radius) ? { place, point } : [];
+  });
   if (found.length === 0) return undefined;
   const [xs, ys] = [0, 1].map((axis) => found.map(({ point }) => point[axis]));
   const [left, top, right, bottom] = [Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)];
-  const isWhole = found.length === (BOUNDS_STEPS + 1) ** 2;
-  return { left, top, right, bottom, place: found[found.length >> 1].place, isWhole };
+  return { left, top, right, bottom, place: found[found.length >> 1].place, isWhole: found.length === places.length };
 }
 
 /** Returns the rectangle round a footprint in a projection, unless it is so large that samples may miss a part. */
 function findProjectedFootprint(projection: MapProjection, footprint: Footprint): Rectangle | undefined {
   if (projectedFootprints.get(footprint)?.projection !== projection) {
-    const found = footprint.isComplete ? projectBounds(projection, footprint) : undefined;
+    const found = footprint.isComplete
+      ? projectExtent(projection, sampleBounds(footprint, projection.meridian))
+      : undefined;
     const isSmall = found?.isWhole && Math.max(found.right - found.left, found.bottom - found.top) < 1 / 4;
     projectedFootprints.set(footprint, { projection, rectangle: isSmall ? found : undefined });
   }

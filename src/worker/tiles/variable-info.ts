@@ -40,7 +40,8 @@ export interface VariableInfo {
   readonly isOnEarth: boolean;
   /** The radius of the body that it lies on, in metres. It is 0 for a variable that is not georeferenced. */
   readonly radius: number;
-  readonly footprint: Footprint;
+  /** Its bounds, and the places at a lattice of points across it, which follow its shape more closely. */
+  readonly footprint: Footprint & { readonly lattice: readonly (Point | null)[] };
   /** Its extent in its own coordinates. */
   readonly box: Box;
   /** The unit of `box`. */
