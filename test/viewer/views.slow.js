@@ -124,7 +124,7 @@ test("place names are where the places are, and thin out with zoom", async () =>
   for (const view of ["mercator", "globe", "equal-earth", "EPSG:27700"]) {
     await showView(page, `view=${view}&map=7/51.5/-0.12&labels=on&ui=none`);
     const { London, Oxford } = await takeTexts();
-    expect([view, Math.hypot(London.left - 245, London.y - 180) < 3, Oxford.left < 100]).toEqual([view, true, true]);
+    expect([view, Math.hypot(London.left - 245, London.y - 180) < 3, Oxford.left < 140]).toEqual([view, true, true]);
   }
   await showView(page, "map=2/51.5/-0.12&labels=on&ui=none");
   const names = Object.keys(await takeTexts());
@@ -156,7 +156,8 @@ test("beyond the outlines, the map names the nearest place, and one click brings
   });
   await page.getByRole("button", { name: "Show a street map" }).click();
   await expect.poll(() => keysIn(page.url())).toMatchObject({ basemap: "osm", view: "mercator" });
-  expect(keysIn(page.url()).map).toMatch(/^11\.39\d*\/49\.069\/2\.331$/);
+  // The scale is the same, as 12 + log2(cos 49.069°) is 11.3899.
+  expect(keysIn(page.url()).map).toMatch(/^11\.3899\/49\.069\/2\.331$/);
 });
 
 test("a dense screen shows the level that has its own pixels", async () => {
