@@ -72,6 +72,7 @@ export function writeZarr(path, arrays) {
   )) {
     metadata[`${name}/.zarray`] = {
       zarr_format: 2,
+      filters: null,
       shape,
       chunks,
       dtype,
