@@ -17,6 +17,8 @@ const MAX_RECORD_SIZE = 2 ** 20;
 /** What one parsed row is taken to cost in the cache, apart from its own bytes. */
 const ROW_BYTES = 128;
 
+const COLUMNS = ["path", "offset", "size", "raw"];
+
 /** A chunk has its own bytes in `raw`, or is in the file at `path`, or is absent. */
 interface ReferenceRow {
   readonly path?: unknown;
@@ -32,12 +34,22 @@ async function parseRecord(bytes: Uint8Array, what: string, recordSize: number):
   const sum = (numbers: readonly (bigint | undefined)[]): number => numbers.reduce((a, b) => a + Number(b), 0);
   if (!(sum(groups.map((group) => group.num_rows)) <= recordSize)) throw new Error("it has more rows than record_size");
   const columns = groups.flatMap((group) => group.columns.map((column) => column.meta_data));
-  if (!columns.some((column) => /^(path|raw)$/.test(String(column?.path_in_schema))))
-    throw new Error("it has neither a path nor a raw column");
+  const names = columns.map((column) => String(column?.path_in_schema));
+  if (!names.includes("path") && !names.includes("raw")) throw new Error("it has neither a path nor a raw column");
   if (sum(columns.map((column) => column?.total_uncompressed_size)) > MAX_REFERENCES_BYTES)
     throw limitError(`${what} unpacks to`, MAX_REFERENCES_BYTES, "bytes", "Write it with a smaller record_size.");
   const compressors = await loadParquetDecompressors(metadata, what);
-  return parquetReadObjects({ file, metadata, compressors, utf8: false }) as Promise<ReferenceRow[]>;
+  // hyparquet leaves a rejection unhandled if several column chunks are damaged, so it is given one at a time.
+  const rows: ReferenceRow[] = [];
+  for (const group of groups) {
+    const rowStart = rows.length;
+    const part = { file, metadata, compressors, utf8: false, rowStart, rowEnd: rowStart + Number(group.num_rows) };
+    for (const name of COLUMNS.filter((one) => names.includes(one))) {
+      for (const [index, row] of (await parquetReadObjects({ ...part, columns: [name] })).entries())
+        rows[rowStart + index] = Object.assign(rows[rowStart + index] ?? {}, row);
+    }
+  }
+  return rows;
 }
 
 function toReference({ path, offset, size, raw }: ReferenceRow): Uint8Array | unknown[] | undefined {
