@@ -1,6 +1,13 @@
 import { readdirSync } from "node:fs";
 import { defineConfig, type UserConfig } from "vite";
-import { browserConfig, checks, omitNodeModule, replaceSpawn, targets } from "./scripts/bundle/browser-config.mjs";
+import {
+  browserConfig,
+  checks,
+  omitDefaultWasm,
+  omitNodeModule,
+  replaceSpawn,
+  targets,
+} from "./scripts/bundle/browser-config.mjs";
 import { earlyStart } from "./scripts/bundle/early-start.mjs";
 import { trim } from "./scripts/bundle/trim.mjs";
 
@@ -14,7 +21,7 @@ const app: UserConfig = {
   base: "./",
   // A missing file must be a 404. A single-page app would answer with the page again.
   appType: "mpa",
-  worker: { format: "es", plugins: () => [trim(), omitNodeModule(), early.inWorker()] },
+  worker: { format: "es", plugins: () => [trim(), omitNodeModule(), omitDefaultWasm(), early.inWorker()] },
   build: { ...browserConfig.build, outDir: "dist/app" },
 };
 

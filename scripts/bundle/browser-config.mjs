@@ -36,3 +36,16 @@ export const omitNodeModule = () => ({
   resolveId: (source) => (source === "module" ? "\0node-module" : undefined),
   load: (id) => (id === "\0node-module" ? "export default undefined;" : undefined),
 });
+
+/**
+ * Returns a plugin that keeps a codec's package from naming its own WebAssembly file. We hand each package its module,
+ * so the name is never used, but the bundler would follow it and ship a second copy.
+ */
+export const omitDefaultWasm = () => ({
+  name: "omit-default-wasm",
+  enforce: "pre",
+  transform: {
+    filter: { id: /node_modules\/(@jsquash|lerc|jxl-oxide-wasm)\/.*\.js$/ },
+    handler: (code) => code.replace(/new URL\(["'][\w-]+\.wasm["'], ?import\.meta\.url\)/g, 'new URL("about:blank")'),
+  },
+});

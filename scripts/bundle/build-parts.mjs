@@ -3,7 +3,7 @@
 // package carries the workers' parts as text. parts/loader.js is the code that runs them.
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { build } from "vite";
-import { browserConfig, omitNodeModule, replaceSpawn } from "./browser-config.mjs";
+import { browserConfig, omitDefaultWasm, omitNodeModule, replaceSpawn } from "./browser-config.mjs";
 import { TRIMS, trim } from "./trim.mjs";
 
 const ENTRIES = {
@@ -34,7 +34,7 @@ export async function bundleParts(trims = TRIMS) {
   const [{ output }] = await build({
     ...browserConfig,
     configFile: false,
-    plugins: [trim({ trims, mustMatch: true }), omitNodeModule(), replaceSpawn("rasterlens:spawn")],
+    plugins: [trim({ trims, mustMatch: true }), omitNodeModule(), omitDefaultWasm(), replaceSpawn("rasterlens:spawn")],
     define: { "process.env.NODE_ENV": '"production"', "import.meta.url": "self.location.href" },
     publicDir: false,
     build: {
