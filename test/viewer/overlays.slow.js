@@ -27,7 +27,11 @@ async function findInk(page) {
 function measureArrow(ink, x, y) {
   const near = ink.map(([a, b, weight]) => [a - x, b - y, weight]).filter(([a, b]) => Math.hypot(a, b) < 17);
   const sum = (term) => near.reduce((total, [a, b, weight]) => total + weight * term(a, b), 0);
-  const axis = Math.atan2(sum((a, b) => 2 * a * b), sum((a, b) => a * a - b * b)) / 2;
+  const axis =
+    Math.atan2(
+      sum((a, b) => 2 * a * b),
+      sum((a, b) => a * a - b * b),
+    ) / 2;
   const along = (a, b) => a * Math.cos(axis) + b * Math.sin(axis);
   const reach = near.map(([a, b]) => along(a, b));
   const degrees = (axis * 180) / Math.PI + (sum(along) > 0 ? 90 : 270);
@@ -80,12 +84,19 @@ describe("contours", () => {
       const isInside = (x, y) => x > 0 && x < SIZE.width && y > 0 && y < SIZE.height;
       // The lattice ends up to one step short of the globe's rim.
       const isOffRim = (x, y) => !keys.includes("globe") || Math.hypot(x - 234, y - 162) < 155;
-      const strays = ink.filter(([x, y]) => isClear(x, y) && isOffRim(x, y) && measureDistanceToLines(lines, x, y) > 1.25);
+      const strays = ink.filter(
+        ([x, y]) => isClear(x, y) && isOffRim(x, y) && measureDistanceToLines(lines, x, y) > 1.25,
+      );
       expect(strays, keys).toEqual([]);
-      const vertices = lines.flatMap((line) => line.flatMap((x, at) => (at % 2 || at < 4 || at > line.length - 6 ? [] : [[x, line[at + 1]]])));
+      const vertices = lines.flatMap((line) =>
+        line.flatMap((x, at) => (at % 2 || at < 4 || at > line.length - 6 ? [] : [[x, line[at + 1]]])),
+      );
       const checked = vertices.filter(([x, y]) => isInside(x, y) && isClear(x, y) && isOffRim(x, y));
       expect(checked.length).toBeGreaterThan(50);
-      expect(checked.filter(([x, y]) => !ink.some(([a, b]) => Math.hypot(a - x, b - y) < 1.25)), keys).toEqual([]);
+      expect(
+        checked.filter(([x, y]) => !ink.some(([a, b]) => Math.hypot(a - x, b - y) < 1.25)),
+        keys,
+      ).toEqual([]);
     }
   });
 
@@ -151,7 +162,13 @@ describe("vectors", () => {
       ["wrf.nc", "var=U&vectors=U,V&view=native"],
     ]) {
       const ink = await findInk(await switchTo(page, file, `${keys}&${ALONE}`));
-      for (const [x, y] of [[162, 90], [306, 90], [162, 234], [306, 234], [270, 162]])
+      for (const [x, y] of [
+        [162, 90],
+        [306, 90],
+        [162, 234],
+        [306, 234],
+        [270, 162],
+      ])
         expect(measureTurn(measureArrow(ink, x, y).degrees, 36.87), `${keys} at ${x}, ${y}`).toBeLessThan(1.5);
     }
   });
@@ -159,25 +176,39 @@ describe("vectors", () => {
   test("that are staggered are each read on their own grid", async () => {
     // Each component is its grid's own coordinate, so every arrow points away from the middle.
     const ink = await findInk(await open("wrf.nc", `var=U&vectors=U_ramp,V_ramp&vectorscale=6&view=native&${ALONE}`));
-    for (const [x, y] of [[234, 126], [270, 162], [198, 198], [270, 198]])
-      expect(measureTurn(measureArrow(ink, x, y).degrees, (Math.atan2(x - 234, 162 - y) * 180) / Math.PI)).toBeLessThan(3);
+    for (const [x, y] of [
+      [234, 126],
+      [270, 162],
+      [198, 198],
+      [270, 198],
+    ])
+      expect(measureTurn(measureArrow(ink, x, y).degrees, (Math.atan2(x - 234, 162 - y) * 180) / Math.PI)).toBeLessThan(
+        3,
+      );
   });
 
   test("are suggested by the panel, and have a key arrow and a reading at the cursor", async () => {
     const page = await open("polar.nc", "var=u&view=globe&map=2/70/45&panel=overlays", { viewport: LARGE });
     const pair = page.getByLabel("Pair of components");
-    await expect.poll(() => pair.locator("option").allInnerTexts(), PATIENTLY).toEqual(["None", "u and v", "along and across", "Another pair"]);
+    await expect
+      .poll(() => pair.locator("option").allInnerTexts(), PATIENTLY)
+      .toEqual(["None", "along and across", "u and v", "Another pair"]);
     await pair.selectOption("along,across");
-    await expect.poll(() => keysIn(page.url()), PATIENTLY).toMatchObject({ vectors: "along,across", vectorscale: "10" });
+    await expect
+      .poll(() => keysIn(page.url()), PATIENTLY)
+      .toMatchObject({ vectors: "along,across", vectorscale: "10" });
     expect(await page.getByRole("group", { name: "Key arrow" }).first().innerText()).toMatch(/10 m\/s\s+along, across/);
     await page.mouse.move(500, 320);
     // At 45° E the x of EPSG:3413 points south and its y east, so the wind blows towards 126.87°.
-    await expect.poll(() => page.getByRole("group", { name: "Under the cursor" }).innerText(), PATIENTLY).toContain("10 m/s from 307° (NW)");
+    await expect
+      .poll(() => page.getByRole("group", { name: "Under the cursor" }).innerText(), PATIENTLY)
+      .toContain("10 m/s from 307° (NW)");
   });
 
   test("as streaks move, stop when hidden, and are arrows for those who ask for less motion", async () => {
     const page = await open("global.nc", `vectors=u,v&vectorstyle=streaks&view=mercator&map=1/0/0&${ALONE}`);
-    const copyStreaks = () => page.$eval("raster-lens", (lens) => lens.shadowRoot.querySelector(".streaks").toDataURL());
+    const copyStreaks = () =>
+      page.$eval("raster-lens", (lens) => lens.shadowRoot.querySelector(".streaks").toDataURL());
     const isMoving = async () => {
       const before = await copyStreaks();
       await page.waitForTimeout(300);

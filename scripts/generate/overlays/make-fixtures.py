@@ -30,9 +30,9 @@ class Screen:
 
     def __init__(self, view, zoom, lat, lon):
         self.keys = f"view={view}&map={zoom}/{lat}/{lon}"
-        name = {"mercator": "merc", "globe": f"ortho +lat_0={lat}"}[view]
+        name = {"mercator": "merc", "globe": f"ortho +lat_0={lat}", "equal-earth": "eqearth", "lonlat": "eqc"}[view]
         self.proj = Proj(f"+proj={name} +lon_0={lon} +R=1")
-        self.scale = 512 * 2**zoom / (2 * np.pi)
+        self.scale = 512 * 2**zoom / (2 * np.pi if view == "globe" else 2 * self.proj(lon + 180, 0)[0])
         self.centre = self.proj(lon, lat)
 
     def project(self, lon, lat):
@@ -41,7 +41,9 @@ class Screen:
 
     def unproject(self, x, y):
         east, north = (x - WIDTH / 2) / self.scale, (HEIGHT / 2 - y) / self.scale
-        return self.proj(self.centre[0] + east, self.centre[1] + north, inverse=True)
+        place = self.proj(self.centre[0] + east, self.centre[1] + north, inverse=True)
+        is_on_map = np.allclose(self.project(*place), (x, y), atol=0.01)
+        return place if is_on_map else None
 
 
 def write_hills():
@@ -55,9 +57,12 @@ def write_hills():
     save(xr.Dataset({"height": values}, {"time": times, "lat": ("lat", lat, LAT), "lon": ("lon", lon, LON)}), "hills.nc")
 
     # contourpy joins its vertices with straight lines. Bilinear contours curve within a cell, so cells are cut up first.
-    closed = xr.DataArray(np.c_[height, height[:, :1]], {"lat": lat, "lon": np.r_[lon, 365]}).sortby("lat")
-    fine = closed.interp(lat=np.arange(-85, 85.1, 1) * (1 - 1e-9), lon=np.linspace(5, 365, 361))
-    generator = contourpy.contour_generator(fine.lon, fine.lat, np.ma.masked_invalid(fine.values), corner_mask=False)
+    def refine(cells):
+        closed = xr.DataArray(np.c_[cells, cells[:, :1]], [("lat", lat), ("lon", np.r_[lon, 365])]).sortby("lat")
+        return closed.interp(lat=np.linspace(-85, 85, 171), lon=np.linspace(5, 365, 361))
+
+    fine, is_missing = refine(np.nan_to_num(height)), refine(np.isnan(height) * 1.0) > 1e-6
+    generator = contourpy.contour_generator(fine.lon, fine.lat, np.ma.array(fine, mask=is_missing), corner_mask=False)
     answers = []
     for screen in [Screen("mercator", 1, 0, 180), Screen("mercator", 3, 0, 0), Screen("globe", 1, 35, -170)]:
         lines = []
@@ -76,7 +81,7 @@ def list_directions(screen, step):
     arrows = []
     for x, y in ARROWS:
         place = screen.unproject(x, y)
-        ahead = step(*place) if np.isfinite(place).all() else None
+        ahead = step(*place) if place else None
         if ahead:
             to_x, to_y = screen.project(*ahead)
             arrows.append([x, y, round(float(np.degrees(np.arctan2(to_x - x, y - to_y))), 2)])
@@ -110,11 +115,11 @@ def create_components(dims, shape, pairs, **attributes):
     return variables
 
 
-def write_projected(name, crs, axes, centres, pairs):
+def write_projected(name, crs, axes, centres, pairs, **more):
     (y_name, y_attributes), (x_name, x_attributes) = axes
     variables = create_components((y_name, x_name), (len(centres),) * 2, pairs, grid_mapping="crs")
     coordinates = {y_name: (y_name, centres[::-1], y_attributes), x_name: (x_name, centres, x_attributes)}
-    save(xr.Dataset({**variables, "crs": ((), np.int32(0), crs.to_cf())}, coordinates), name)
+    save(xr.Dataset({**variables, **more, "crs": ((), np.int32(0), crs.to_cf())}, coordinates), name)
 
 
 def write_wrf(crs):
@@ -161,7 +166,13 @@ def write_winds():
 
     polar = CRS("EPSG:3413")
     axes = [(name, {"standard_name": f"projection_{name}_coordinate", "units": "m"}) for name in "yx"]
-    write_projected("polar.nc", polar, axes, np.arange(-7, 8, 2) * 4e5, [earth, grid, (("a", "b"), ("", ""))])
+    centres = np.arange(-7, 8, 2) * 4e5
+    # u and v are the same steady flow across the pole as the components along the grid. Its x is east at 45 degrees west.
+    turn = np.radians(Proj(polar)(*np.meshgrid(centres, centres[::-1]), inverse=True)[0] + 45)
+    flow = 6 * np.cos(turn) + 8 * np.sin(turn), 8 * np.cos(turn) - 6 * np.sin(turn)
+    attributes = [{"units": "m s-1", "standard_name": name, "grid_mapping": "crs"} for name in earth[1]]
+    steady = {name: (("y", "x"), flow[at].astype("f4"), attributes[at]) for at, name in enumerate("uv")}
+    write_projected("polar.nc", polar, axes, centres, [grid, (("a", "b"), ("", ""))], **steady)
 
     pole = {"grid_north_pole_latitude": 39.25, "grid_north_pole_longitude": -162}
     rotated = CRS.from_cf({"grid_mapping_name": "rotated_latitude_longitude", **pole})
@@ -178,7 +189,10 @@ def write_winds():
     cases = [
         ("global.nc", "u,v", Screen("mercator", 0, 20, 180), step_on_earth(6, 8)),
         ("global.nc", "u,v", Screen("globe", 1.5, -70, 30), step_on_earth(6, 8)),
-        ("polar.nc", "u,v", arctic, lambda *place: polar_step(*place) and step_on_earth(6, 8)(*place)),
+        ("polar.nc", "u,v", arctic, polar_step),
+        ("polar.nc", "u,v", Screen("globe", 5, 89.9, 10), polar_step),
+        ("global.nc", "u,v", Screen("equal-earth", 0, 0, 0), step_on_earth(6, 8)),
+        ("global.nc", "u,v", Screen("lonlat", 1, 30, 0), step_on_earth(6, 8)),
         ("polar.nc", "along,across", arctic, polar_step),
         ("polar.nc", "along,across", Screen("mercator", 0.5, 72, 180), polar_step),
         ("rotated.nc", "u,v", Screen("mercator", 2, 50, 18), step_on_grid(rotated, 6, 8, 31, 1e-4)),

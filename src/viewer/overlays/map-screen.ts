@@ -10,6 +10,8 @@ import type { MapPoint } from "../../worker/reader-service.js";
 export const CONTOUR_SPACING = 3;
 /** The CSS pixels between the nodes at which vectors are known. The first is half as far from the screen's edges. */
 export const VECTOR_SPACING = 12;
+/** The screen's directions are measured over this many CSS pixels. At the globe's rim they change within one. */
+export const DIRECTION_STEP = 0.1;
 
 /** The points of the map under a lattice, and its columns and rows. */
 interface ScreenLattice {
@@ -55,7 +57,7 @@ export class MapScreen {
     return this.#contourLattice;
   }
 
-  /** Each node is followed by the points one pixel to its right and below it, which give the screen's directions. */
+  /** Each node is followed by the points a small step to its right and below it, which give the screen's directions. */
   get vectorLattice(): ScreenLattice {
     if (this.#vectorLattice) return this.#vectorLattice;
     const { width, height } = this.viewport.size;
@@ -64,7 +66,8 @@ export class MapScreen {
     for (let at = 0; 2 * at < coordinates.length; at++) {
       const node = Math.floor(at / 3);
       const [x, y] = locateVectorNode(node % size[0], Math.floor(node / size[0]));
-      coordinates.set(this.#unproject([x + Number(at % 3 === 1), y + Number(at % 3 === 2)]) ?? [], 2 * at);
+      const [right, down] = [at % 3 === 1 ? DIRECTION_STEP : 0, at % 3 === 2 ? DIRECTION_STEP : 0];
+      coordinates.set(this.#unproject([x + right, y + down]) ?? [], 2 * at);
     }
     this.#vectorLattice = { nodes: { coordinates, nativeBase: this.nativeBase }, size };
     return this.#vectorLattice;

@@ -1,11 +1,13 @@
 // Reads a slice at many points, each interpolated between the centres of the four cells round it.
 
 import { computeBlockBytes } from "../../array/blocks.js";
+import type { Mesh, Point } from "../../model/grid.js";
 import { gatherSlice } from "../../warp/gather.js";
 import { estimatePlanBytes, type GatherPlan, planGather } from "../../warp/gather-plan.js";
 import { createEmptyLookup } from "../../warp/lookup.js";
 import type { WarpSource } from "../../warp/source.js";
 import { bracketCoordinate, findSeamColumns, getCellCentre } from "./bracket-axis.js";
+import { createMeshAxes } from "./mesh-axes.js";
 
 /** The cells round some points. It holds for every slice of a level. */
 export interface BilinearPlan {
@@ -16,16 +18,17 @@ export interface BilinearPlan {
 }
 
 /**
- * Plans the reading of a level at some points of its grid's plane, which are x, y pairs. An unstructured grid has no
- * rows and columns, so its values are taken at the centres of a regular grid of its mean resolution.
+ * Plans the reading of a level at some points of its grid's plane, which are x, y pairs. The values of a mesh
+ * are taken at the centres of a regular grid.
  */
 export function planBilinear(source: WarpSource, points: Float64Array): BilinearPlan {
   const { grid } = source;
-  const { x, y, mesh } = grid;
+  const { mesh } = grid;
+  const { x, y } = mesh ? createMeshAxes(grid, mesh, points) : grid;
   const count = points.length / 2;
   const lookup = createEmptyLookup([count, 4], grid);
   const fractions = new Float32Array(points.length);
-  const seam = findSeamColumns(grid);
+  const seam = findSeamColumns(mesh ? { ...grid, x, y } : grid);
   const meshCells = new Map<number, number>();
 
   function setCell(at: number, column: number, row: number): void {
@@ -53,6 +56,13 @@ export function planBilinear(source: WarpSource, points: Float64Array): Bilinear
   return { gather: planGather(source, lookup), fractions };
 }
 
+/** Plans the reading of the one cell of a mesh that is under each point, with no interpolation. */
+export function planMeshCells(source: WarpSource, mesh: Mesh, points: readonly (Point | null)[]): BilinearPlan {
+  const lookup = createEmptyLookup([points.length, 4], source.grid);
+  for (const [at, point] of points.entries()) if (point) lookup.columns[at] = mesh.findCell(...point);
+  return { gather: planGather(source, lookup), fractions: new Float32Array(2 * points.length) };
+}
+
 /** Returns roughly how much memory a plan holds. */
 export function measurePlanBytes({ gather, fractions }: BilinearPlan): number {
   return estimatePlanBytes(gather) + fractions.byteLength;
@@ -72,19 +82,28 @@ function mixOrKeep(from: number, to: number, fraction: number): number {
   return Number.isNaN(to) ? from : mix(from, to, fraction);
 }
 
-/**
- * Returns the interpolated physical value at each point of a plan. It is NaN where any of the four cells has no data,
- * unless `fillsCells` is set. Every point whose own cell has a value then gets one.
- */
-export async function sampleBilinear(
+/** Reads the physical values of the cells of a plan in one slice, with NaN for no data. */
+export async function gatherCells(
   source: WarpSource,
   { gather, fractions }: BilinearPlan,
   index: readonly number[],
-  { signal, fillsCells }: { signal: AbortSignal; fillsCells: boolean },
+  signal: AbortSignal,
 ): Promise<Float64Array> {
-  const count = fractions.length / 2;
-  const cells = new Float64Array(4 * count).fill(Number.NaN);
+  const cells = new Float64Array(2 * fractions.length).fill(Number.NaN);
   await gatherSlice(source, gather, index, cells, { signal });
+  return cells;
+}
+
+/**
+ * Returns the interpolated value at each point of a plan. It is NaN where any of the four cells has no data, unless
+ * `fillsCells` is set. Every point whose own cell has a value then gets one.
+ */
+export function interpolateCells(
+  { fractions }: BilinearPlan,
+  cells: Float64Array,
+  { fillsCells = false } = {},
+): Float64Array {
+  const count = fractions.length / 2;
   const blend = fillsCells ? mixOrKeep : mix;
   const values = new Float64Array(count);
   for (let at = 0; at < count; at++) {

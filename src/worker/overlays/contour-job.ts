@@ -5,7 +5,7 @@ import { chooseLevel, measureCellsPerPixel } from "../../warp/level-choice.js";
 import type { PixelToPlane } from "../../warp/lookup.js";
 import type { JobContext } from "../jobs/job-context.js";
 import type { Drawable } from "../tiles/drawable.js";
-import { type BilinearPlan, measurePlanBytes, planBilinear, sampleBilinear } from "./bilinear.js";
+import { type BilinearPlan, gatherCells, interpolateCells, measurePlanBytes, planBilinear } from "./bilinear.js";
 import { traceIsolines } from "./isolines.js";
 import { createMapToPlane, getListedPoint, type MapPointList } from "./map-points.js";
 
@@ -95,7 +95,7 @@ export async function runContourJob(
     const value = planContours(drawable, base, request);
     return { value, bytes: measurePlanBytes(value.plan) };
   });
-  const values = await sampleBilinear(drawable.levels[level], plan, index, { signal, fillsCells: false });
+  const values = interpolateCells(plan, await gatherCells(drawable.levels[level], plan, index, signal));
   signal.throwIfAborted();
   return listLevels(request.levels, values).map((one) => ({
     ...one,

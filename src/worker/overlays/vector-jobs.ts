@@ -5,7 +5,15 @@ import { findCellInPlane, type Point } from "../../model/grid.js";
 import { chooseLevel, measureCellsPerPixel } from "../../warp/level-choice.js";
 import type { JobContext } from "../jobs/job-context.js";
 import type { Drawable } from "../tiles/drawable.js";
-import { type BilinearPlan, countDecodedBytes, measurePlanBytes, planBilinear, sampleBilinear } from "./bilinear.js";
+import {
+  type BilinearPlan,
+  countDecodedBytes,
+  gatherCells,
+  interpolateCells,
+  measurePlanBytes,
+  planBilinear,
+  planMeshCells,
+} from "./bilinear.js";
 import { type ComponentAxes, type ComponentDescription, findStatedAxes, isWind } from "./component-axes.js";
 import {
   combineComponents,
@@ -18,6 +26,7 @@ import {
   toBearing,
 } from "./directions.js";
 import { createMapToPlane, getListedPoint, type MapPointList, mapPointToLonLat } from "./map-points.js";
+import { measurePolarTurns, turnPolarCells } from "./polar-cells.js";
 
 /** One slice of one component of a vector. */
 export interface ComponentSlice {
@@ -37,11 +46,11 @@ export interface VectorSlices {
 }
 
 interface VectorRequest extends VectorSlices {
-  /** Three points for each node of a lattice over the screen: the node, and one pixel to its right and below it. */
+  /** Three points for each node of a lattice over the screen: the node, and one a small step to its right and below it. */
   readonly nodes: MapPointList;
   /** Identifies the nodes, so that their cells and directions are found once for all slices. */
   readonly nodesKey: string;
-  /** The pixels from one node to the next. */
+  /** The number of those steps from one node to the next. */
   readonly spacing: number;
   /** The decoded bytes that each component may read. */
   readonly budgetBytes: number;
@@ -69,6 +78,7 @@ interface ComponentPlan {
   readonly plan: BilinearPlan;
   /** For each node, the directions on the ground of the screen's right and down, and of the grid's x and y. */
   readonly axes: readonly ({ screen: GroundAxes; grid: GroundAxes } | undefined)[];
+  readonly polarTurns: ReadonlyMap<number, number>;
 }
 
 /** A grid whose axes are within about half a degree of east and north counts as not turned. */
@@ -91,14 +101,10 @@ function planComponent(drawable: Drawable, base: Drawable | undefined, request: 
   );
   const { levels } = drawable;
   const toFinest = createMapToPlane(drawable, levels[0].grid, base);
-  // Each probe is given an x of its own, so that the pixels to its right and below it can be told from other nodes.
+  // Each probe is given an x of its own, so that the points to its right and below it can be told from other nodes.
   const probes = levels.length > 1 ? nodes.map((_, node): Point => [2 * node, 0]) : [];
-  const cellsPerPixel = measureCellsPerPixel(
-    levels[0].grid,
-    (x, y) => toFinest(nodes[x >> 1][(x & 1) + 2 * y]),
-    probes,
-  );
-  const level = chooseLevel(levels, (cellsPerPixel ?? Infinity) * (request.spacing / 2) ** 2);
+  const cellsPerStep = measureCellsPerPixel(levels[0].grid, (x, y) => toFinest(nodes[x >> 1][(x & 1) + 2 * y]), probes);
+  const level = chooseLevel(levels, (cellsPerStep ?? Infinity) * (request.spacing / 2) ** 2);
   const { grid } = levels[level];
   const toPlane = createMapToPlane(drawable, grid, base);
   const inPlane = nodes.map(([point]) => toPlane(point));
@@ -111,7 +117,8 @@ function planComponent(drawable: Drawable, base: Drawable | undefined, request: 
     return { screen: [measureGroundStep(place, place, right), measureGroundStep(place, place, below)], grid: gridAxes };
   });
   const points = Float64Array.from(inPlane.flatMap((point) => point ?? [Number.NaN, Number.NaN]));
-  return { level, plan: planBilinear(levels[level], points), axes };
+  const plan = grid.mesh ? planMeshCells(levels[level], grid.mesh, inPlane) : planBilinear(levels[level], points);
+  return { level, plan, axes, polarTurns: measurePolarTurns(grid, plan, inPlane) };
 }
 
 async function describeComponents(
@@ -128,11 +135,15 @@ async function describeComponents(
   );
 }
 
-/** Components on different grids are staggered, and a model that staggers them keeps them along its grid. */
-function guessAxes([u, v]: readonly Drawable[]): ComponentAxes {
+function areStaggered([u, v]: readonly Drawable[]): boolean {
   const nameDimensions = ({ raster: { dims }, xAxis, yAxis }: Drawable): string =>
     JSON.stringify([dims[xAxis], dims[yAxis]]);
-  return nameDimensions(u) === nameDimensions(v) ? "earth" : "grid";
+  return nameDimensions(u) !== nameDimensions(v);
+}
+
+/** A model that staggers its components keeps them along its grid. */
+function guessAxes(drawables: readonly Drawable[]): ComponentAxes {
+  return areStaggered(drawables) ? "grid" : "earth";
 }
 
 /** Returns the vectors of a slice on the screen. Each component is interpolated on its own grid. */
@@ -142,14 +153,17 @@ export async function runVectorJob(request: VectorRequest, context: JobContext):
   const base = nodes.nativeBase === undefined ? undefined : getDrawable(nodes.nativeBase);
   const drawables = components.map(({ id }) => getDrawable(id));
   const readComponent = async (drawable: Drawable, at: number) => {
-    const { level, plan, axes } = await sourceOptions.cache.get(`${drawable.id}vectors ${nodesKey}`, async () => {
-      const value = planComponent(drawable, base, request);
-      return { value, bytes: measurePlanBytes(value.plan) + AXES_BYTES * value.axes.length };
-    });
+    const { level, plan, axes, polarTurns } = await sourceOptions.cache.get(
+      `${drawable.id}vectors ${nodesKey}`,
+      async () => {
+        const value = planComponent(drawable, base, request);
+        return { value, bytes: measurePlanBytes(value.plan) + AXES_BYTES * value.axes.length };
+      },
+    );
     const source = drawable.levels[level];
     if (countDecodedBytes(source, plan) > budgetBytes)
       throw new RasterLensError("limit", "This view of them is over the budget. Zoom in, or give budget more MB.");
-    return { axes, values: await sampleBilinear(source, plan, components[at].index, { signal, fillsCells: true }) };
+    return { plan, axes, polarTurns, cells: await gatherCells(source, plan, components[at].index, signal) };
   };
   const [descriptions, u, v] = await Promise.all([
     describeComponents(request, context),
@@ -158,10 +172,12 @@ export async function runVectorJob(request: VectorRequest, context: JobContext):
   ]);
   const statedAxes = request.axes ?? findStatedAxes(descriptions);
   const usedAxes = statedAxes ?? guessAxes(drawables);
+  if (usedAxes === "earth" && !areStaggered(drawables)) turnPolarCells(u.polarTurns, u.cells, v.cells);
+  const [us, vs] = [u, v].map(({ plan, cells }) => interpolateCells(plan, cells, { fillsCells: true }));
   const vectors = new Float32Array(2 * u.axes.length).fill(Number.NaN);
   let isTurned = false;
   for (const [node, axes] of u.axes.entries()) {
-    const parts: Point = [u.values[node], v.values[node]];
+    const parts: Point = [us[node], vs[node]];
     if (!axes || Number.isNaN(parts[0] + parts[1])) continue;
     isTurned ||= Math.hypot(axes.grid[0][0] - 1, axes.grid[0][1]) > MAX_UNNOTICED_TURN;
     const onGround = usedAxes === "grid" ? combineComponents(axes.grid, parts) : parts;

@@ -1,3 +1,4 @@
+import { MESH_ROW } from "../../../model/dimension.js";
 import { RasterLensError } from "../../../model/error.js";
 import { runJob } from "../../../worker/jobs/run-job.js";
 import type { Contour, ContourLevels } from "../../../worker/overlays/contour-job.js";
@@ -6,7 +7,7 @@ import { hasRanges } from "../../layers/style.js";
 import type { DisplayUnit } from "../../style/display-unit.js";
 import type { LayerContext } from "../layer-context.js";
 import { ScreenLoads, type ScreenResult, type ScreenTask } from "../screen-loads.js";
-import { type ContourChoice, chooseRoundLevels, parseContourChoice, toContourLevels } from "./levels.js";
+import { type ContourChoice, chooseRoundLevels, isRoundLevel, parseContourChoice, toContourLevels } from "./levels.js";
 
 /** The contours of the slice that a layer shows. */
 export interface ContourDrawing {
@@ -18,8 +19,9 @@ export interface ContourDrawing {
 /** Returns the levels for a scene, or undefined while they wait for the range of its colours. */
 function chooseLevels(choice: ContourChoice, scene: Scene, { layer }: LayerContext): ContourLevels | undefined {
   if (choice !== "on") return toContourLevels(choice, scene.unit);
-  // On a stepped scale, the lines are the edges of the classes.
-  if (scene.coloring.breaks) return scene.coloring.breaks;
+  // On a stepped scale, the lines are the edges of the classes, if those make short labels.
+  const { breaks } = scene.coloring;
+  if (breaks?.every((edge) => isRoundLevel(edge, scene.unit))) return breaks;
   const range = (scene.ranges ?? layer.buffer.getHeldStretch(scene))?.[0];
   return range && chooseRoundLevels(range, scene.unit, scene.coloring.isLog);
 }
@@ -58,6 +60,10 @@ export class LayerContours {
       throw new RasterLensError("bad-selection", "They need a single band, and this picture has three.");
     if (choice === "on" && !hasRanges(scene.coloring))
       throw new RasterLensError("bad-selection", "These values are classes. Give an interval or levels.");
+    if (scene.info.dims.some(({ name }) => name === MESH_ROW.name))
+      context.notices.push(
+        "This grid is unstructured, so its contours are drawn from a regular grid of like resolution.",
+      );
     const task = createTask(choice, scene, context);
     const result = task && this.#loads.show(screen, task);
     for (const coming of comingScenes) {

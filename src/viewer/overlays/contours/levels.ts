@@ -2,7 +2,7 @@ import { RasterLensError } from "../../../model/error.js";
 import type { ValueRange } from "../../../render/raster/stretch.js";
 import type { ContourLevels } from "../../../worker/overlays/contour-job.js";
 import { NUMBERS } from "../../state/value-types.js";
-import { type DisplayUnit, fromShownValue } from "../../style/display-unit.js";
+import { type DisplayUnit, fromShownValue, toShownValue } from "../../style/display-unit.js";
 
 /** What the key `contours` asks for. Its numbers are in the file's units. */
 export type ContourChoice = "on" | { readonly interval: number } | { readonly levels: readonly number[] };
@@ -31,6 +31,12 @@ export function chooseInterval([from, to]: ValueRange, { scale }: DisplayUnit): 
   const least = Math.abs((to - from) * scale) / MAX_INTERVALS;
   const exponent = Math.floor(Math.log10(least));
   return [1, 2, 5, 10].map((digit) => Number(`${digit}e${exponent}`)).find((step) => step >= least) ?? least;
+}
+
+/** Returns whether a physical value has at most four significant digits in the unit that is shown. */
+export function isRoundLevel(level: number, unit: DisplayUnit): boolean {
+  const shown = toShownValue(unit, level, 10);
+  return Number(shown.toPrecision(4)) === shown;
 }
 
 /** Returns 1, 2 and 5 times each power of ten in a range, or only the powers if there are many. */

@@ -6,7 +6,7 @@ import { readKey } from "../../state/view-state.js";
 import type { DisplayUnit } from "../../style/display-unit.js";
 import { formatLabel } from "../../ui/format.js";
 import type { LayerContext } from "../layer-context.js";
-import { VECTOR_SPACING } from "../map-screen.js";
+import { DIRECTION_STEP, VECTOR_SPACING } from "../map-screen.js";
 import { ScreenLoads, type ScreenResult, type ScreenTask } from "../screen-loads.js";
 import {
   listOwnDimensions,
@@ -49,10 +49,11 @@ function sliceVectors(components: readonly VectorComponent[], scene: Scene, cont
 }
 
 function createTask(slices: VectorSlices, { reader, budgetBytes }: LayerContext): ScreenTask<ScreenVectors> {
+  const spacing = VECTOR_SPACING / DIRECTION_STEP;
   return {
     key: JSON.stringify([slices, budgetBytes]),
     run: ({ vectorLattice: { nodes }, key: nodesKey }, signal) =>
-      runJob(reader, "vectors", { ...slices, nodes, nodesKey, spacing: VECTOR_SPACING, budgetBytes }, { signal }),
+      runJob(reader, "vectors", { ...slices, nodes, nodesKey, spacing, budgetBytes }, { signal }),
   };
 }
 

@@ -90,7 +90,7 @@ export class StreakCanvas {
     const { screen, layers } = this.#shown;
     const { size } = screen.viewport;
     const context = prepareCanvas(this.canvas, size);
-    Object.assign(context, { fillStyle: "#fff", strokeStyle: "rgb(24 33 43 / 60%)", lineWidth: 1, lineJoin: "bevel" });
+    Object.assign(context, { fillStyle: "#fff", strokeStyle: "rgb(24 33 43 / 75%)", lineWidth: 1, lineJoin: "bevel" });
     for (const { drawing, swipeRange } of layers) {
       const move = screen.follow(drawing.result.screen);
       if (!move) continue;

@@ -16,8 +16,8 @@ export const KEY_STEP_PIXELS = 2;
 /** No step is longer than this, so that a wild value cannot throw a streak across the map. */
 const MAX_STEP_PIXELS = 4 * KEY_STEP_PIXELS;
 /** There is about one streamline for this many square CSS pixels, up to a limit for large screens. */
-const PIXELS_PER_STREAMLINE = 700;
-const MAX_STREAMLINES = 1500;
+const PIXELS_PER_STREAMLINE = 350;
+const MAX_STREAMLINES = 2500;
 /** The steps of the R2 sequence, whose points cover a square evenly without forming rows (Roberts, 2018). */
 const SEED_STEPS: Point = [0.7548776662, 0.569840291];
 
