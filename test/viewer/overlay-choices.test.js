@@ -5,7 +5,9 @@ import { findStatedAxes } from "../../src/worker/overlays/component-axes.ts";
 import { traceIsolines } from "../../src/worker/overlays/isolines.ts";
 
 test("the contour of a cone is one closed circle, which a cell with no data opens", () => {
-  const values = Float64Array.from({ length: 41 * 41 }, (_, at) => Math.hypot((at % 41) - 20, Math.floor(at / 41) - 20));
+  const values = Float64Array.from({ length: 41 * 41 }, (_, at) =>
+    Math.hypot((at % 41) - 20, Math.floor(at / 41) - 20),
+  );
   const [circle, ...others] = traceIsolines({ values, size: [41, 41] }, 12.5);
   expect(others).toEqual([]);
   expect(circle.slice(0, 2)).toEqual(circle.slice(-2));
@@ -19,8 +21,14 @@ test("the contour of a cone is one closed circle, which a cell with no data open
 
 test("at a saddle, the lines cut off the corners that differ from the centre", () => {
   const trace = (level) => traceIsolines({ values: [4, 0, 0, 4], size: [2, 2] }, level).map((line) => [...line].sort());
-  expect(trace(3)).toEqual([[0, 0, 0.25, 0.25], [0.75, 0.75, 1, 1]]);
-  expect(trace(1)).toEqual([[0, 0.25, 0.75, 1], [0, 0.25, 0.75, 1]]);
+  expect(trace(3)).toEqual([
+    [0, 0, 0.25, 0.25],
+    [0.75, 0.75, 1, 1],
+  ]);
+  expect(trace(1)).toEqual([
+    [0, 0.25, 0.75, 1],
+    [0, 0.25, 0.75, 1],
+  ]);
 });
 
 test("one positive number is an interval, and any other numbers are levels", () => {
@@ -37,7 +45,8 @@ test("automatic levels are round in the unit that is shown", () => {
 });
 
 test("pairs are suggested by their usual names and by their standard names", () => {
-  const usual = "u10,v10 UWND,VWND uo,vo water_u,water_v taux,tauy x_wind_10m,y_wind_10m vozocrtx,vomecrty 10u,10v siu,siv";
+  const usual =
+    "u10,v10 UWND,VWND uo,vo water_u,water_v taux,tauy x_wind_10m,y_wind_10m vozocrtx,vomecrty 10u,10v siu,siv";
   const others = ["x", "y", "t2m", "ustar", "tmax"].map((name) => ({ name }));
   const named = usual.split(/[ ,]/).map((name) => ({ name }));
   expect(suggestVectorPairs([...others, ...named]).join(" ")).toBe(usual);

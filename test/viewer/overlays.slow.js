@@ -188,7 +188,9 @@ describe("vectors", () => {
   });
 
   test("are suggested by the panel, and have a key arrow and a reading at the cursor", async () => {
-    const page = await open("polar.nc", "var=u&view=globe&map=2/70/45&panel=overlays", { viewport: LARGE });
+    const page = await open("polar.nc", "var=u&view=globe&map=2/70/45&panel=overlays", {
+      viewport: { width: 1400, height: 640 },
+    });
     const pair = page.getByLabel("Pair of components");
     await expect
       .poll(() => pair.locator("option").allInnerTexts(), PATIENTLY)
@@ -198,7 +200,7 @@ describe("vectors", () => {
       .poll(() => keysIn(page.url()), PATIENTLY)
       .toMatchObject({ vectors: "along,across", vectorscale: "10" });
     expect(await page.getByRole("group", { name: "Key arrow" }).first().innerText()).toMatch(/10 m\/s\s+along, across/);
-    await page.mouse.move(500, 320);
+    await page.mouse.move(700, 320);
     // At 45° E the x of EPSG:3413 points south and its y east, so the wind blows towards 126.87°.
     await expect
       .poll(() => page.getByRole("group", { name: "Under the cursor" }).innerText(), PATIENTLY)
@@ -215,9 +217,9 @@ describe("vectors", () => {
       return before !== (await copyStreaks());
     };
     await expect.poll(isMoving, PATIENTLY).toBe(true);
-    await page.$eval("raster-lens", (lens) => void (lens.style.translate = "0 -5000px"));
+    await page.$eval("raster-lens", (lens) => lens.style.setProperty("translate", "0 -5000px"));
     await expect.poll(isMoving, PATIENTLY).toBe(false);
-    await page.$eval("raster-lens", (lens) => void (lens.style.translate = ""));
+    await page.$eval("raster-lens", (lens) => lens.style.removeProperty("translate"));
     await expect.poll(isMoving, PATIENTLY).toBe(true);
     await page.emulateMedia({ reducedMotion: "reduce" });
     await expect.poll(isMoving, PATIENTLY).toBe(false);

@@ -32,7 +32,7 @@ class Screen:
         self.keys = f"view={view}&map={zoom}/{lat}/{lon}"
         name = {"mercator": "merc", "globe": f"ortho +lat_0={lat}", "equal-earth": "eqearth", "lonlat": "eqc"}[view]
         self.proj = Proj(f"+proj={name} +lon_0={lon} +R=1")
-        self.scale = 512 * 2**zoom / (2 * np.pi if view == "globe" else 2 * self.proj(lon + 180, 0)[0])
+        self.scale = 512 * 2**zoom / (2 * np.pi if view == "globe" else 4 * self.proj(lon + 90, 0)[0])
         self.centre = self.proj(lon, lat)
 
     def project(self, lon, lat):

@@ -6,7 +6,7 @@ import { chooseUnit, findUnit } from "../../style/units.js";
 import { formatNumber } from "../../ui/format.js";
 
 /** The key arrow is about as long as the vector at this quantile, so that few arrows touch their neighbours. */
-const KEY_QUANTILE = 0.8;
+const KEY_QUANTILE = 0.9;
 const ROUND_SPEEDS = [1, 1.5, 2, 3, 5, 7, 10];
 const COMPASS_POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW".split(" ");
 
