@@ -1,0 +1,104 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { PNG } from "pngjs";
+import { expect, test } from "vitest";
+import { press, save } from "../../support/figures.js";
+import { tileValue, writeCube, writePyramid } from "../../support/made-data.js";
+import { gate } from "../../support/server.js";
+import { AS_GREY, greys, keysIn, LARGE, PATIENTLY, ready, set, useViewer } from "../../support/viewer.js";
+
+const viewer = useViewer();
+writeCube(join(viewer.made, "cube.zarr"));
+writePyramid(join(viewer.made, "pyramid.tif"));
+const CUBE = `url=DATA/made/cube.zarr&${AS_GREY}&map=4/0/0&panel=figure`;
+
+/** Saves the figure, and gives its bytes, its pixels, and the texts that were written on any canvas meanwhile. */
+async function saveFigure(page) {
+  await page.evaluate(() => {
+    const { prototype } = CanvasRenderingContext2D;
+    globalThis.fillText ??= prototype.fillText;
+    globalThis.written = [];
+    prototype.fillText = function (text, ...rest) {
+      globalThis.written.push(text);
+      globalThis.fillText.call(this, text, ...rest);
+    };
+  });
+  const bytes = readFileSync(await save(page, "Save the figure"));
+  const { width, height, data } = PNG.sync.read(bytes);
+  const at = (x, y) => [...data.subarray(4 * (y * width + x), 4 * (y * width + x) + 3)];
+  return { bytes, width, height, at, texts: await page.evaluate(() => globalThis.written) };
+}
+
+test("a figure has the size and the resolution that were asked for, with tiles of that resolution", async () => {
+  const keys = "figure.unit=in&figure.width=8&figure.height=4&figure.area=view";
+  const page = await viewer.open(`url=DATA/made/pyramid.tif&${AS_GREY}&map=0/-10/10&panel=figure&${keys}`, {
+    viewport: LARGE,
+  });
+  const findLevel = ([grey]) => Math.floor((grey - tileValue(0, 0, 0)) / 50);
+  const levels = [];
+  for (const dpi of [75, 300]) {
+    await set(page, { "figure.dpi": dpi });
+    await ready(page);
+    const { bytes, width, height, at } = await saveFigure(page);
+    const chunk = bytes.indexOf("pHYs") + 4;
+    const perMetre = Math.round(dpi / 0.0254);
+    expect([width, height]).toEqual([8 * dpi, 4 * dpi]);
+    expect([bytes.readUInt32BE(chunk), bytes.readUInt32BE(chunk + 4), bytes[chunk + 8]]).toEqual([
+      perMetre,
+      perMetre,
+      1,
+    ]);
+    levels.push(findLevel(at(width / 2, Math.round(0.45 * height))));
+  }
+  // The world is about 170 pixels wide in the first figure and 680 in the second. Level 4 has 256 cells, and level 2 1024.
+  expect(levels).toEqual([4, 2]);
+});
+
+test("a figure has its title, date, scale bar and credit, a legend for each layer, and the graticule", async () => {
+  const layers = `l2.url=${viewer.data.url}/made/cube.zarr&l2.var=salt&l2.cmap=ff0000,0000ff&l2.range=100,200&l2.opacity=0.5`;
+  const page = await viewer.open(`${CUBE}&tidx=1&graticule=on&${layers}`, { viewport: LARGE });
+  await page.getByLabel("Title").fill("<b>Heat</b> & salt");
+  await page.getByLabel("Credit").fill("A. Author");
+  await page.keyboard.press("Tab");
+  const { width, height, at, texts } = await saveFigure(page);
+  const captions = ["<img src=x onerror=alert(1)> (K) · 2020-02-01 · 0 m", "salt · 2020-02-01 · 0 m"];
+  expect(texts).toEqual(
+    expect.arrayContaining(["<b>Heat</b> & salt", "A. Author", ...captions, "10°E", "500 km at the centre"]),
+  );
+  // Heat is the grey 30. Salt is 150, which is halfway from red to blue, and covers half of that.
+  const near = (value) => expect.toSatisfy((got) => Math.abs(got - value) <= 2);
+  expect(at(Math.round(0.53 * width), Math.round(0.4 * height))).toEqual([79, 15, 79].map(near));
+});
+
+test.each([
+  ["figure.width=2000", /over 8,192 pixels/],
+  ["figure.width=20&figure.height=20", /too small/],
+  ["figure.dpi=many", /figure.dpi=many is not a number/],
+])("%s is explained", async (keys, message) => {
+  const page = await viewer.open(`${CUBE}&${keys}`, { viewport: LARGE });
+  expect(await page.locator(".drawer .note").innerText()).toMatch(message);
+});
+
+test("a video shows its progress, can be cancelled, and leaves the map as it was", async () => {
+  const page = await viewer.open(`${CUBE}&tidx=1&figure.format=gif&figure.pixels=320`, { viewport: LARGE });
+  const { released, release } = gate();
+  viewer.data.intercept = ({ path }) => path.includes("heat/3.") && released;
+  const downloads = [];
+  page.on("download", (download) => downloads.push(download));
+  await press(page, "Save the video");
+  await expect
+    .poll(() => page.getByRole("progressbar", { name: "Working" }).getAttribute("aria-valuenow"), PATIENTLY)
+    .toBe("50");
+  await expect.poll(() => viewer.data.requestsFor("heat/3."), PATIENTLY).toHaveLength(2);
+  await press(page, "Cancel");
+  await expect
+    .poll(() => viewer.data.requestsFor("heat/3.").map(({ wasCancelled }) => wasCancelled), PATIENTLY)
+    .toEqual([true, true]);
+  release();
+  expect([downloads, keysIn(page.url()).tidx, await greys(page)]).toEqual([[], "1", [30, 30]]);
+
+  viewer.data.intercept = ({ path }, response) => path.includes("heat/5.") && response.end("short");
+  await press(page, "Start again");
+  await page.locator(".drawer [role=alert]").waitFor();
+  expect(downloads).toEqual([]);
+});
