@@ -49,9 +49,9 @@ async function followTutorial() {
   await page.mouse.move(480, 330);
   await savePicture("tutorial-open");
 
-  await click("Colours");
+  await page.getByRole("button", { name: "Colours" }).click();
   await page.getByRole("radio", { name: "RdBu", exact: true }).check();
-  await click("Colours");
+  await page.getByRole("button", { name: "Colours" }).click();
   await page.getByLabel("Flip").check();
   await fill("minimum", "0");
   await fill("maximum", "30");

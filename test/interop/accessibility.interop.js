@@ -36,6 +36,16 @@ test.each([
     expect(Math.max(...edges)).toBeLessThanOrEqual(viewport.width);
     expect(await violations()).toEqual([]);
   }
+  await show(page, `url=${viewer.data.url}/made/cube.zarr&steps=4`);
+  await page.locator(".variable").evaluate((card) => Object.assign(card, { open: true }).open);
+  for (const [name, control] of [
+    ["Colours", "Custom colours"],
+    ["More options", "Gamma"],
+  ]) {
+    await page.getByRole("button", { name }).click();
+    await page.getByLabel(control).first().waitFor();
+    expect(await violations()).toEqual([]);
+  }
   await show(page, `url=${viewer.data.url}/scenes/collection.json&catalog.where=id~*&panel=catalog`);
   await page.getByRole("list", { name: "Scenes" }).waitFor();
   expect(await violations()).toEqual([]);
