@@ -307,3 +307,26 @@ test("bad GeoJSON is an error of its own layer", async () => {
   });
   expect(await greys(page)).toEqual([heat(0), heat(0)]);
 });
+
+test("GeoJSON dropped on the map is added to it, and so is any file dropped on the panel", async () => {
+  const page = await viewer.open(cubeWith("panel=layers"), { viewport: LARGE });
+  const drop = async (selector, text) => {
+    const dataTransfer = await page.evaluateHandle((content) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([content], "dropped.geojson"));
+      return transfer;
+    }, text);
+    await page.dispatchEvent(selector, "drop", { dataTransfer });
+  };
+  await drop("body", readFileSync(join(viewer.made, "box.geojson"), "utf8"));
+  await expect
+    .poll(() => permalinkOf(page), PATIENTLY)
+    .toMatchObject({ var: "heat", "l2.url": "local:dropped.geojson" });
+  // A second file of the same name must not replace the first.
+  await ready(page);
+  await drop(".layer-panel", '{"type":"Point","coordinates":[0,0]}');
+  await expect.poll(() => permalinkOf(page), PATIENTLY).toMatchObject({ "l3.url": "local:2/dropped.geojson" });
+  await (await ready(page)).mouse.move(520, 300);
+  await expect.poll(() => page.locator(".readout").innerText(), PATIENTLY).toContain("Tropics");
+  expect(await page.getByRole("button", { name: "Embed" }).count()).toBe(0);
+});

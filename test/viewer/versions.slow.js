@@ -27,7 +27,7 @@ async function readCells(page) {
   await ready(page);
   const { x, y, width, height } = await page.locator("raster-lens").boundingBox();
   const { at } = await screen(page);
-  return [-60, 60].map((offset) => greyOf(at(Math.round(x + width / 2 + offset), Math.round(y + height / 2 - 100))));
+  return [-30, 30].map((offset) => greyOf(at(Math.round(x + width / 2 + offset), Math.round(y + height / 2 - 100))));
 }
 const cells = (leftEdition, rightEdition = leftEdition) => [
   dayValues(0, leftEdition)[8],
