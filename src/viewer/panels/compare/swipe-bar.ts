@@ -5,6 +5,7 @@ import { clamp } from "../../../render/viewport/camera.js";
 import { formatChannelNames, formatSliceLabels, formatVersion, hasChoiceOfBands } from "../../layers/legend.js";
 import type { MapLayer } from "../../layers/map-layer.js";
 import type { Session } from "../../session/session.js";
+import { toShownValue } from "../../style/display-unit.js";
 import { createDragListener } from "../../ui/controls.js";
 import { getUrlFileName } from "../../ui/format.js";
 import { renderIcon } from "../../ui/icons.js";
@@ -25,7 +26,9 @@ function formatCaption(layer: MapLayer, opposite: MapLayer): string {
     const { scene, drawing } = display ?? {};
     if (!scene) return [];
     const { mode, ranges, isLog } = drawing?.coloring ?? { ...scene.coloring, ranges: [] };
-    const scale = mode === "scale" && ranges[0] ? `${ranges[0].join(" to ")}${isLog ? " (log)" : ""}` : [];
+    const ends = ranges[0]?.map((end) => toShownValue(scene.unit, end));
+    const unit = scene.unit.name ? ` ${scene.unit.label}` : "";
+    const scale = mode === "scale" && ends ? `${ends.join(" to ")}${unit}${isLog ? " (log)" : ""}` : [];
     return [
       getUrlFileName(view.url),
       formatVersion(side),

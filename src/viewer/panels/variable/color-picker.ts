@@ -1,4 +1,5 @@
 import { live } from "lit/directives/live.js";
+import { ref } from "lit/directives/ref.js";
 import { html, nothing, type TemplateResult } from "lit/html.js";
 import {
   type ColorMap,
@@ -35,6 +36,14 @@ const gradients = new Map(colorMaps.map((map) => [map, listColorMapStops(map)]))
 const groupNames = new WeakMap<MapLayer, string>();
 let groupCount = 0;
 
+/** Brings the chosen map to the middle of a list that has just opened. */
+function scrollToChosen(list: Element | undefined): void {
+  requestAnimationFrame(() => {
+    const row = list?.querySelector<HTMLElement>("label:has(:checked)");
+    if (list && row) list.scrollTop = row.offsetTop - list.clientHeight / 2;
+  });
+}
+
 function renderColorMaps(layer: MapLayer, { colorMap = "", ramp }: Scene): TemplateResult {
   const group = groupNames.get(layer) ?? `cmap-${groupCount++}`;
   groupNames.set(layer, group);
@@ -54,7 +63,7 @@ function renderColorMaps(layer: MapLayer, { colorMap = "", ramp }: Scene): Templ
         html`<p class="quiet">${title} · ${family}</p>${maps.filter((map) => map.family === family).map(renderOption)}`,
     );
   });
-  return html`<div class="color-maps" role="radiogroup" aria-label="Colour map">${sections}</div>`;
+  return html`<div class="color-maps" role="radiogroup" aria-label="Colour map" ${ref(scrollToChosen)}>${sections}</div>`;
 }
 
 /** Returns the colours of a scene's own list, or else three of its colour map to start a list from. */
