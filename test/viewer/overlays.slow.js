@@ -88,9 +88,11 @@ describe("contours", () => {
         ([x, y]) => isClear(x, y) && isOffRim(x, y) && measureDistanceToLines(lines, x, y) > 1.25,
       );
       expect(strays, keys).toEqual([]);
-      const vertices = lines.flatMap((line) =>
-        line.flatMap((x, at) => (at % 2 || at < 4 || at > line.length - 6 ? [] : [[x, line[at + 1]]])),
-      );
+      // A line may stop up to one square of the lattice short of no data.
+      const vertices = lines.flatMap((line) => {
+        const points = line.flatMap((x, at) => (at % 2 ? [] : [[x, line[at + 1]]]));
+        return points.filter(([x, y]) => [points[0], points.at(-1)].every(([a, b]) => Math.hypot(a - x, b - y) > 4.5));
+      });
       const checked = vertices.filter(([x, y]) => isInside(x, y) && isClear(x, y) && isOffRim(x, y));
       expect(checked.length).toBeGreaterThan(50);
       expect(
