@@ -77,7 +77,7 @@ describe("contours", () => {
   test("lie on contourpy's lines across the antimeridian and the grid's seam, and stop at no data", async () => {
     const page = await open("hills.nc", ALONE);
     await recordLabels(page);
-    for (const { keys, lines } of answers.contours) {
+    for (const { keys, lines, hole } of answers.contours) {
       await switchTo(page, "hills.nc", `contours=-40,0,20,60&${keys}&${ALONE}`);
       const [ink, labels] = [await findInk(page), await readLabels(page)];
       const isClear = (x, y) => labels.every((label) => Math.hypot(label.x - x, label.y - y) > label.radius);
@@ -89,10 +89,9 @@ describe("contours", () => {
       );
       expect(strays, keys).toEqual([]);
       // A line may stop up to one square of the lattice short of no data.
-      const vertices = lines.flatMap((line) => {
-        const points = line.flatMap((x, at) => (at % 2 ? [] : [[x, line[at + 1]]]));
-        return points.filter(([x, y]) => [points[0], points.at(-1)].every(([a, b]) => Math.hypot(a - x, b - y) > 4.5));
-      });
+      const vertices = lines
+        .flatMap((line) => line.flatMap((x, at) => (at % 2 ? [] : [[x, line[at + 1]]])))
+        .filter(([x, y]) => measureDistanceToLines([hole], x, y) > 4.5);
       const checked = vertices.filter(([x, y]) => isInside(x, y) && isClear(x, y) && isOffRim(x, y));
       expect(checked.length).toBeGreaterThan(50);
       expect(

@@ -72,7 +72,8 @@ def write_hills():
                 is_shown = np.all((points > -30) & (points < [WIDTH + 30, HEIGHT + 30]), axis=1)
                 runs = np.split(np.arange(len(points)), np.flatnonzero(np.diff(is_shown)) + 1)
                 lines += [points[run].round(1).ravel().tolist() for run in runs if is_shown[run[0]] and len(run) > 1]
-        answers.append({"keys": screen.keys, "lines": lines})
+        hole = np.transpose(screen.project([195, 215, 215, 195, 195], [15, 15, -15, -15, 15])).round(1).ravel().tolist()
+        answers.append({"keys": screen.keys, "lines": lines, "hole": hole})
     return answers
 
 

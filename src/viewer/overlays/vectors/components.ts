@@ -63,7 +63,7 @@ function isSameName(label: unknown, word: string): boolean {
 }
 
 /** Returns the name of a component's band, or else that of its variable. */
-export function nameComponent({ stored, info, band }: VectorComponent): string {
+function nameComponent({ stored, info, band }: VectorComponent): string {
   return band === undefined ? stored.name : formatBand(info, findAxisByRole(info.dims, "band"), band);
 }
 
