@@ -48,8 +48,12 @@ function layOutBar({ stops, ticks }: ColorBar, column: Column, size: number): Ma
   const gradient = context.createLinearGradient(0, 0, BAR_PICTURE_PIXELS, 0);
   for (const { position, color } of stops) gradient.addColorStop(position, color);
   Object.assign(context, { fillStyle: gradient }).fillRect(0, 0, BAR_PICTURE_PIXELS, 1);
-  // Where labels would touch, only every second or third tick has one.
-  const labelEvery = (stride: number): number[] => [...ticks.keys()].filter((at) => at % stride === 0);
+  // Where labels would touch, only every second or third tick has one, counting from 0 if that is among them.
+  const zero = Math.max(
+    0,
+    ticks.findIndex(({ text }) => text === "0"),
+  );
+  const labelEvery = (stride: number): number[] => [...ticks.keys()].filter((at) => (at - zero) % stride === 0);
   const isClear = (labelled: number[]): boolean =>
     labelled.slice(1).every((at, step) => {
       const before = labelled[step];

@@ -1,8 +1,6 @@
 // Charts and figures are laid out as lists of marks, which are plain data. The same list can then be shown on the page,
 // saved as SVG, or painted on a canvas at any resolution. Positions are CSS pixels.
 
-/** The number of CSS pixels in an inch. */
-export const CSS_DPI = 96;
 /** The colour of text and axes on paper. */
 export const PAPER_INK = "#18212b";
 /** The typefaces of a chart or a figure. The later ones are for programs that open a saved SVG. */

@@ -1,8 +1,9 @@
-import { CSS_DPI, createContext, paintMarks } from "../charts/marks.js";
+import { createContext, paintMarks } from "../charts/marks.js";
 import { formatDataCredit, layOutFooter, listLegends } from "../figure/annotations.js";
 import { copyMap, encodePng } from "../figure/picture.js";
 import type { Session } from "../session/session.js";
 
+const CSS_DPI = 96;
 const PADDING = 14;
 const TEXT_SIZE = 13;
 

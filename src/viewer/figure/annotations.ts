@@ -104,10 +104,14 @@ export function layOutHeading(title: string, labels: string, column: Column, siz
 /** Lays legends out side by side, in as many rows as they need. */
 function layOutLegends(legends: readonly ColorKey[], { x, y, width }: Column, size: number): MarkBlock {
   const perRow = Math.max(1, Math.min(legends.length, Math.floor(width / (MIN_LEGEND_WIDTH * size))));
+  const rows: ColorKey[][] = [];
+  // The swatches of overlays have no caption, and get a row of their own.
+  for (const [at, key] of legends.entries())
+    if (at % perRow === 0 || !key.caption) rows.push([key]);
+    else rows[rows.length - 1].push(key);
   const marks = [];
   let height = 0;
-  for (let first = 0; first < legends.length; first += perRow) {
-    const row = legends.slice(first, first + perRow);
+  for (const row of rows) {
     const share = width / row.length;
     const blocks = row.map((key, at) =>
       layOutColorKey(key, { x: x + at * share + size / 2, y: y + height, width: share - size }, size),
@@ -118,7 +122,7 @@ function layOutLegends(legends: readonly ColorKey[], { x, y, width }: Column, si
   return { marks, height };
 }
 
-/** Lays out the scale bar on the left, and the credit to the right of it. */
+/** Lays out the scale bar on the left, and the credit to the right of it or, if it has no room there, under it. */
 function layOutScaleAndCredit(session: Session, credit: string, { x, y, width }: Column, size: number): MarkBlock {
   const { viewport, layers } = session;
   const { pixels, text } = computeScaleBar(viewport, layers.base.info);
@@ -127,9 +131,10 @@ function layOutScaleAndCredit(session: Session, credit: string, { x, y, width }:
   const [middle, right] = [y + 0.7 * size, x + pixels];
   const ends = [x, right].map((end) => traceLine(end, middle - 3, end, middle + 3));
   const scaleWidth = pixels + measureText(label, size) + 2 * size;
-  const isBeside = scaleWidth < width / 2;
+  const creditText = [credit, ...listBasemapCredits(session)].filter(Boolean).join(" · ");
+  const isBeside = scaleWidth + measureText(creditText, size) <= width;
   const credits = layOutParagraph(
-    [credit, ...listBasemapCredits(session)].filter(Boolean).join(" · "),
+    creditText,
     isBeside ? { x: x + width, y, width: width - scaleWidth } : { x, y: y + 1.5 * size, width },
     { size, align: isBeside ? "end" : "start", opacity: QUIET_OPACITY },
   );

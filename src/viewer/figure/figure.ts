@@ -34,7 +34,7 @@ const MIN_MAP_PIXELS = 60;
 const [MIN_ASPECT, MAX_ASPECT] = [0.3, 1.1];
 
 /** Returns a size of text for a figure's width: 7 points in one column of a journal, 8 in two, and more on a poster. */
-const chooseTextSize = (width: number): number => Math.max(9.3, width / 62);
+const chooseTextSize = (width: number): number => Math.max(11.6, width / 62);
 
 /** Returns what is written above and below the map, which has the rest of the figure. */
 function layOutWords(

@@ -7,7 +7,7 @@ const MIN_DELAY_MS = 20;
 
 /**
  * Starts a GIF that loops. With `hasFixedColors`, the first frame has every colour that will appear, as it does when its
- * legends are colour bars. All frames then share its palette, so that a value's colour does not flicker.
+ * legend is one colour bar. All frames then share its palette, so that a value's colour does not flicker.
  */
 export function createGifEncoder(
   context: CanvasRenderingContext2D,

@@ -81,7 +81,9 @@ async function createEncoder(
   const frameRate = readKey(session.view, "speed");
   if (format !== "gif")
     return (await import("../../figure/video-encoder.js")).createVideoEncoder(context.canvas, format, frameRate);
-  const hasFixedColors = session.layers.visible.every(({ scene }) => scene?.coloring.mode === "scale");
+  // Layers that show through each other, and a hillshade, make colours that no legend has.
+  const [lowest, ...others] = session.layers.visible.map(({ scene }) => scene?.coloring);
+  const hasFixedColors = others.length === 0 && lowest?.mode === "scale" && lowest.opacity === 1 && !lowest.isShaded;
   return (await import("../../figure/gif-encoder.js")).createGifEncoder(context, frameRate, hasFixedColors);
 }
 

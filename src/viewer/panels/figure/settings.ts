@@ -1,4 +1,3 @@
-import { CSS_DPI } from "../../charts/marks.js";
 import { formatDataCredit } from "../../figure/annotations.js";
 import type { FigureRequest } from "../../figure/figure.js";
 import { formatTitle } from "../../layers/legend.js";
@@ -12,6 +11,8 @@ export const FIGURE_RANGES = { width: [1, 8192], height: [1, 8192], dpi: [50, 12
 export const NO_TEXT = "-";
 
 const DEFAULT_DPI = 300;
+/** The CSS pixels in an inch of paper. It is more than a screen's 96, since print can have finer lines and labels. */
+const PAPER_CSS_DPI = 120;
 /** The default width, which is two columns of a journal. */
 const DEFAULT_INCHES = 180 / 25.4;
 /** The frames of a video are laid out as a figure of this many CSS pixels, however many pixels they have. */
@@ -30,14 +31,15 @@ export function readFigureSettings(session: Session, defaultFormat: "mp4" | "web
   const dpi = readNumber("dpi") ?? DEFAULT_DPI;
   const pixelsPerUnit = { mm: dpi / 25.4, in: dpi, px: 1 }[unit];
   const toPixels = (length: number | undefined): number | undefined => length && Math.round(length * pixelsPerUnit);
+  const titles = new Set(layers.visible.map((layer) => formatTitle(layer.info, layer.view.url)));
   const figure: FigureRequest = {
     width: toPixels(readNumber("width")) ?? Math.round(DEFAULT_INCHES * dpi),
     height: toPixels(readNumber("height")),
-    pixelRatio: dpi / CSS_DPI,
+    pixelRatio: dpi / PAPER_CSS_DPI,
     area:
       readValue(view, "figure.area", defineChoice("view", "data"), notices) ??
       (showsAllData(session) ? "data" : "view"),
-    title: readText("title", formatTitle(layers.chosen.info, layers.chosen.view.url)),
+    title: readText("title", [...titles].join(", ")),
     credit: readText("credit", formatDataCredit(session)),
   };
   const format = readValue(view, "figure.format", defineChoice("mp4", "webm", "gif"), notices) ?? defaultFormat;
