@@ -5,7 +5,7 @@ import {
   layOutParagraph,
   type Mark,
   type MarkBlock,
-  type MarkBox,
+  type MarkColumn,
   measureText,
   traceBox,
   traceLine,
@@ -34,13 +34,11 @@ export interface ColorKey {
   readonly swatches?: readonly Swatch[];
 }
 
-type Column = Omit<MarkBox, "height">;
-
 /** A bar is at most this many times as long as its text is high. */
 const MAX_BAR_LENGTH = 36;
 const BAR_PICTURE_PIXELS = 2048;
 
-function layOutBar({ stops, ticks }: ColorBar, column: Column, size: number): MarkBlock {
+function layOutBar({ stops, ticks }: ColorBar, column: MarkColumn, size: number): MarkBlock {
   const widths = ticks.map(({ text }) => measureText(text, size));
   const width = Math.max(size, Math.min(MAX_BAR_LENGTH * size, column.width - Math.max(0, ...widths)));
   const box = { x: column.x + (column.width - width) / 2, y: column.y, width, height: size };
@@ -92,7 +90,7 @@ function drawSample({ color, line, shape }: Swatch, x: number, y: number, size: 
 }
 
 /** Lays swatches out in centred rows. */
-function layOutSwatches(swatches: readonly Swatch[], column: Column, size: number): MarkBlock {
+function layOutSwatches(swatches: readonly Swatch[], column: MarkColumn, size: number): MarkBlock {
   const [gap, rowHeight] = [size, 1.5 * size];
   const rows: { swatch: Swatch; offset: number }[][] = [];
   const rowWidths: number[] = [];
@@ -117,7 +115,7 @@ function layOutSwatches(swatches: readonly Swatch[], column: Column, size: numbe
 }
 
 /** Lays a key out in the middle of a column, with text of the size `size`. */
-export function layOutColorKey({ caption, bar, swatches = [] }: ColorKey, column: Column, size: number): MarkBlock {
+export function layOutColorKey({ caption, bar, swatches = [] }: ColorKey, column: MarkColumn, size: number): MarkBlock {
   const colors = bar ? layOutBar(bar, column, size) : layOutSwatches(swatches, column, size);
   const middle = { ...column, x: column.x + column.width / 2, y: column.y + colors.height };
   const words = layOutParagraph(caption, middle, { size, align: "middle" });

@@ -14,6 +14,9 @@ export interface MarkBox {
   readonly height: number;
 }
 
+/** A space that is filled from its top down, as far as its contents need. */
+export type MarkColumn = Omit<MarkBox, "height">;
+
 /** One line of text, whose middle is at the height `y`. */
 export interface TextMark {
   readonly text: string;
@@ -92,7 +95,7 @@ export function fitText(text: string, width: number, size: number, isBold = fals
 }
 
 /** Breaks a text at spaces into at most `maxLines` lines that fit a width. */
-export function wrapText(text: string, width: number, size: number, isBold = false, maxLines = 3): string[] {
+function wrapText(text: string, width: number, size: number, isBold = false, maxLines = 3): string[] {
   const lines: string[] = [];
   for (const word of text.split(/\s+/).filter(Boolean)) {
     const longer = `${lines.at(-1)} ${word}`;
@@ -106,7 +109,7 @@ export function wrapText(text: string, width: number, size: number, isBold = fal
 /** Lays a text out as a paragraph from the height `y` down, with each line aligned on `x`. */
 export function layOutParagraph(
   text: string,
-  { x, y, width }: Omit<MarkBox, "height">,
+  { x, y, width }: MarkColumn,
   style: Pick<TextMark, "size" | "align" | "isBold" | "opacity">,
 ): MarkBlock {
   const lineHeight = Math.round(1.35 * style.size);

@@ -2,7 +2,14 @@
 
 import { type ColorKey, layOutColorKey, type Swatch } from "../charts/color-key.js";
 import { createColorKey } from "../charts/layer-colors.js";
-import { layOutParagraph, type MarkBlock, type MarkBox, measureText, PAPER_INK, traceLine } from "../charts/marks.js";
+import {
+  layOutParagraph,
+  type MarkBlock,
+  type MarkColumn,
+  measureText,
+  PAPER_INK,
+  traceLine,
+} from "../charts/marks.js";
 import {
   formatChannelNames,
   formatSliceLabels,
@@ -18,8 +25,6 @@ import { computeMercatorZoom, computeScaleBar } from "../session/map-scale.js";
 import type { Session } from "../session/session.js";
 import { readKey } from "../state/view-state.js";
 import { getUrlFileName } from "../ui/format.js";
-
-type Column = Omit<MarkBox, "height">;
 
 /** A legend is at least this many times as wide as its text is high. */
 const MIN_LEGEND_WIDTH = 18;
@@ -91,7 +96,7 @@ function listBasemapCredits({ view, viewport, layers }: Session): string[] {
 }
 
 /** Lays out a title, and the slice's labels beside it or, if they have no room there, under it. */
-export function layOutHeading(title: string, labels: string, column: Column, size: number): MarkBlock {
+export function layOutHeading(title: string, labels: string, column: MarkColumn, size: number): MarkBlock {
   const titleSize = 1.3 * size;
   const heading = layOutParagraph(title, column, { size: titleSize, isBold: true });
   const isBeside = measureText(title, titleSize, true) + measureText(labels, size) + 2 * size <= column.width;
@@ -102,7 +107,7 @@ export function layOutHeading(title: string, labels: string, column: Column, siz
 }
 
 /** Lays legends out side by side, in as many rows as they need. */
-function layOutLegends(legends: readonly ColorKey[], { x, y, width }: Column, size: number): MarkBlock {
+function layOutLegends(legends: readonly ColorKey[], { x, y, width }: MarkColumn, size: number): MarkBlock {
   const perRow = Math.max(1, Math.min(legends.length, Math.floor(width / (MIN_LEGEND_WIDTH * size))));
   const rows: ColorKey[][] = [];
   // The swatches of overlays have no caption, and get a row of their own.
@@ -123,7 +128,7 @@ function layOutLegends(legends: readonly ColorKey[], { x, y, width }: Column, si
 }
 
 /** Lays out the scale bar on the left, and the credit to the right of it or, if it has no room there, under it. */
-function layOutScaleAndCredit(session: Session, credit: string, { x, y, width }: Column, size: number): MarkBlock {
+function layOutScaleAndCredit(session: Session, credit: string, { x, y, width }: MarkColumn, size: number): MarkBlock {
   const { viewport, layers } = session;
   const { pixels, text } = computeScaleBar(viewport, layers.base.info);
   const isUneven = layers.base.info?.isOnEarth && computeMercatorZoom(viewport, layers.base.info) < EVEN_SCALE_ZOOM;
@@ -153,7 +158,7 @@ export function layOutFooter(
   session: Session,
   legends: readonly ColorKey[],
   credit: string,
-  column: Column,
+  column: MarkColumn,
   size: number,
 ): MarkBlock {
   const keys = layOutLegends(legends, column, size);

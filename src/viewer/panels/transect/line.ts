@@ -11,7 +11,7 @@ import { formatPoint, renderPlaceForm, toPointLetter } from "../shared/points.js
 /** The key that holds the line's vertices. */
 export const LINE_KEY = "transect.line";
 /** The colour of the line on the map. */
-export const LINE_COLOR = "#d1453b";
+const LINE_COLOR = "#d1453b";
 /** Each vertex is named by a letter. */
 const MAX_VERTICES = 26;
 const DRAWN_POINTS = 720;
