@@ -15,6 +15,8 @@ export interface MapProjection extends Transformation {
   readonly isGlobal: boolean;
   /** The side of its square, in lengths of the equator. Some projections need more room than one. */
   readonly side: number;
+  /** If its parallels are straight and evenly divided, this returns the width of the map at a y, or 0 beyond a pole. */
+  measureWidth?(y: number): number;
 }
 
 // The coefficients of Equal Earth (Šavrič, Patterson and Jenny 2018; EPSG method 1078).
@@ -72,6 +74,10 @@ const PLATE_CARREE: Parallels = {
 function createWorldProjection(parallels: Parallels, meridian: number): MapProjection {
   // A tile is projected row by row, so the last parallel is usually the next one too.
   let last: Parallel | undefined;
+  const findParallel = (y: number): Parallel | undefined => {
+    if (last?.height !== 0.5 - y) last = parallels.atHeight(0.5 - y);
+    return last;
+  };
   return {
     meridian,
     isGlobal: true,
@@ -81,10 +87,11 @@ function createWorldProjection(parallels: Parallels, meridian: number): MapProje
       return [0.5 + (width * wrapLongitude(lon - meridian)) / 360, 0.5 - height];
     },
     inverse([x, y]) {
-      if (last?.height !== 0.5 - y) last = parallels.atHeight(0.5 - y);
-      if (!last || Math.abs(x - 0.5) > last.width / 2) return null;
-      return [wrapLongitude(meridian + (360 * (x - 0.5)) / last.width), last.lat];
+      const parallel = findParallel(y);
+      if (!parallel || Math.abs(x - 0.5) > parallel.width / 2) return null;
+      return [wrapLongitude(meridian + (360 * (x - 0.5)) / parallel.width), parallel.lat];
     },
+    measureWidth: (y) => findParallel(y)?.width ?? 0,
   };
 }
 

@@ -71,17 +71,6 @@ export function createApproximateLookup(
     }
   }
 
-  /** Fills a square each of whose rows is a straight line on the plane, as degrees are under Equal Earth. */
-  function fillByRows({ left, top, right, bottom }: PixelBox, side: number): void {
-    for (let y = top; y < bottom; y++) {
-      const [start, end] = [toPlane(left, y), toPlane(left + side, y)];
-      const middle = toPlane(left + side / 2, y);
-      if (start && middle && end && isStraightRow(start, middle, end))
-        fillRun(y * width + left, right - left, start[0], start[1], (end[0] - start[0]) / side);
-      else for (let x = left; x < right; x++) fillSquare(x, y, 1);
-    }
-  }
-
   function fillSquare(left: number, top: number, side: number): void {
     const [right, bottom] = [Math.min(left + side, box.right), Math.min(top + side, box.bottom)];
     if (left >= right || top >= bottom) return;
@@ -101,7 +90,6 @@ export function createApproximateLookup(
       );
     } else if (isOnPlane && !grid.hasCellNear && !mesh && isSeparable(lattice))
       fillByAxes({ left, top, right, bottom });
-    else if (isOnPlane && !grid.hasCellNear && hasStraightRows(lattice)) fillByRows({ left, top, right, bottom }, side);
     else for (const down of [0, half]) for (const across of [0, half]) fillSquare(left + across, top + down, half);
   }
 
@@ -117,7 +105,7 @@ export function createApproximateLookup(
  * Writes the cell under each of `count` evenly spaced coordinates to `cells`, or -1 for none. Returns true if every
  * coordinate is known to have a cell.
  */
-function fillCells(
+export function fillCells(
   axis: CoordinateAxis,
   start: number,
   step: number,
@@ -158,14 +146,4 @@ function isNearlyBilinear(lattice: readonly Point[], side: number): boolean {
 /** Returns whether a lattice has exactly one x in each column and one y in each row. */
 function isSeparable(lattice: readonly Point[]): boolean {
   return lattice.every(([x, y], index) => x === lattice[index % 3][0] && y === lattice[index - (index % 3)][1]);
-}
-
-/** Returns whether three points of a row have the same y, and are evenly spaced in x but for rounding. */
-function isStraightRow(start: Point, middle: Point, end: Point): boolean {
-  const error = Math.abs(start[0] + end[0] - 2 * middle[0]);
-  return start[1] === middle[1] && middle[1] === end[1] && error <= 1e-5 * Math.abs(end[0] - start[0]);
-}
-
-function hasStraightRows(lattice: readonly Point[]): boolean {
-  return [0, 3, 6].every((at) => isStraightRow(lattice[at], lattice[at + 1], lattice[at + 2]));
 }

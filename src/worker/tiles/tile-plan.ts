@@ -10,6 +10,7 @@ import { createApproximateLookup } from "../../warp/approximate-lookup.js";
 import { estimatePlanBytes, type GatherPlan, planGather } from "../../warp/gather-plan.js";
 import { chooseLevel, measureCellsPerPixel } from "../../warp/level-choice.js";
 import type { PixelBox, PixelToPlane, WarpLookup } from "../../warp/lookup.js";
+import { createRowLookup } from "../../warp/row-lookup.js";
 import type { Drawable } from "./drawable.js";
 import { findDataPixels, getTileKey, globeTileToVector, isNearFootprint, type Tile } from "./tile.js";
 
@@ -77,10 +78,11 @@ export function createPixelToPlane(target: VariableTile, grid: Grid): PixelToPla
     return (x, y) => grid.nativeSpace.toPlane(fromNativeSquare(box, pixelToSurface(tile, x, y)));
   }
   // Far from its own area, a projection can give any point at all, so places far from the footprint are left out.
-  // In Web Mercator, `findDataPixels` has already done that.
+  // In Web Mercator, `findDataPixels` has already done that, and a global grid in degrees needs no such care.
   const footprint = drawable.levels[0].grid.footprint();
+  const isGlobalInDegrees = grid.nativeSpace.unit === "°" && footprint.east - footprint.west >= 360;
   const marginDegrees =
-    tile.surface === "mercator" || footprint.north - footprint.south > 170
+    tile.surface === "mercator" || (isProjected(tile.surface) && isGlobalInDegrees)
       ? Infinity
       : Math.max(
           isProjected(tile.surface) ? PROJECTED_MARGIN_DEGREES : 0,
@@ -112,6 +114,17 @@ export function chooseTileLevel(target: VariableTile): { level: number; box: Pix
   return { level: chooseLevel(levels, cellsPerPixel * MAX_CELL_WIDTH_PIXELS ** 2), box };
 }
 
+/** Returns the lookup of a grid in degrees on a map with straight parallels, which is quick to make row by row. */
+function createWorldMapLookup(tile: Tile, grid: Grid, toPlane: PixelToPlane, box: PixelBox): WarpLookup | undefined {
+  const { measureWidth } = findMapProjection(tile.surface) ?? {};
+  if (!measureWidth || grid.nativeSpace.unit !== "°") return undefined;
+  const toPixel = (fraction: number): number => (fraction * 2 ** tile.z - tile.x) * tile.size - 0.5;
+  return createRowLookup(grid, toPlane, [tile.size, tile.size], box, (y) => {
+    const width = measureWidth(pixelToSurface(tile, 0, y)[1]);
+    return width > 0 ? [toPixel(0.5 - width / 2), toPixel(0.5 + width / 2)] : undefined;
+  });
+}
+
 /** Returns the level that a tile shows and the cell under each of its pixels, or undefined if it misses the data. */
 export function createTileLookup(target: VariableTile): { level: number; lookup: WarpLookup } | undefined {
   const chosen = chooseTileLevel(target);
@@ -123,10 +136,11 @@ export function createTileLookup(target: VariableTile): { level: number; lookup:
     const lonLat = grid.hasCellNear && pixelToLonLat(target, x, y);
     return (lonLat && grid.hasCellNear?.(lonLat[0], lonLat[1], radius * measurePixelDegrees(target, x, y))) ?? false;
   };
-  return {
-    level,
-    lookup: createApproximateLookup(grid, createPixelToPlane(target, grid), [size, size], box, mayHoldCells),
-  };
+  const toPlane = createPixelToPlane(target, grid);
+  const lookup =
+    createWorldMapLookup(target.tile, grid, toPlane, box) ??
+    createApproximateLookup(grid, toPlane, [size, size], box, mayHoldCells);
+  return { level, lookup };
 }
 
 /** Returns the key under which the cache holds a tile's plan. */
