@@ -2,6 +2,7 @@
 // scripts/generate/overlays/make-fixtures.py describes the fields.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { PNG } from "pngjs";
 import { describe, expect, test } from "vitest";
 import { FIXTURES } from "../support/fixtures.js";
 import { keysIn, LARGE, PATIENTLY, ready, screen, set, show, useViewer } from "../support/viewer.js";
@@ -15,13 +16,14 @@ const open = (file, keys, options) => viewer.open(`url=DATA/overlays/${file}&${k
 const switchTo = (page, file, keys) => show(page, `url=${viewer.data.url}/overlays/${file}&${keys}`);
 
 /** The centres of the dark pixels of a screenshot, each with how dark it is. */
-async function findInk(page) {
-  const { width, height, at } = await screen(page);
+function listInk({ width, height, at }) {
   const ink = [];
   for (let y = 0; y < height; y++)
     for (let x = 0; x < width; x++) if (at(x, y)[0] < 190) ink.push([x + 0.5, y + 0.5, 255 - at(x, y)[0]]);
   return ink;
 }
+
+const findInk = async (page) => listInk(await screen(page));
 
 /** The direction of the arrow round a place, in degrees clockwise from up, and its length. Its head has most ink. */
 function measureArrow(ink, x, y) {
@@ -188,6 +190,32 @@ describe("vectors", () => {
       );
   });
 
+  test("come from the slice with the layer's date and level, or from a level of their own", async () => {
+    const page = await open("turning.nc", ALONE);
+    for (const [keys, expected] of [
+      ["var=u&tidx=0&sel.level=1", 90],
+      ["var=v&tidx=1&sel.level=0", 180],
+      ["var=later&tidx=0&vectorslice=1", 270],
+    ]) {
+      const ink = await findInk(
+        await switchTo(page, "turning.nc", `${keys}&vectors=u,v&view=mercator&map=1/0/0&${ALONE}`),
+      );
+      expect(measureTurn(measureArrow(ink, 234, 162).degrees, expected), keys).toBeLessThan(1.5);
+    }
+  });
+
+  test("are arrows in a saved picture, even while they are streaks on the map", async () => {
+    const keys = "vectors=u,v&vectorstyle=streaks&view=mercator&map=1/0/0&opacity=0&basemap=none";
+    const page = await open("global.nc", keys, { viewport: LARGE });
+    const [download] = await Promise.all([
+      page.waitForEvent("download"),
+      page.getByRole("button", { name: "Save a PNG" }).click(),
+    ]);
+    const { width, height, data } = PNG.sync.read(readFileSync(await download.path()));
+    const ink = listInk({ width, height, at: (x, y) => [data[4 * (y * width + x)]] });
+    expect(measureTurn(measureArrow(ink, 234, 162).degrees, 36.87)).toBeLessThan(1.5);
+  });
+
   test("are suggested by the panel, and have a key arrow and a reading at the cursor", async () => {
     const page = await open("polar.nc", "var=u&view=globe&map=2/70/45&panel=overlays", {
       viewport: { width: 1400, height: 640 },
@@ -234,6 +262,7 @@ test("what is unclear or cannot be drawn gets a notice, and leaves the map ready
     ["polar.nc", "vectors=a,b", "does not say what a, b point along"],
     ["polar.nc", "vectors=u,w", 'There is no variable "w"'],
     ["polar.nc", "vectors=u", "does not name two variables"],
+    ["turning.nc", "var=later&tidx=1&vectors=u,v", '"u" has no slice at 2020-01-03'],
     ["hills.nc", "contours=0.01", "more than 200 levels"],
     ["hills.nc", "contours=many", "contours=many is not understood"],
   ]) {

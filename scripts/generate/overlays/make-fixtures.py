@@ -63,6 +63,7 @@ def write_hills():
 
     fine, is_missing = refine(np.nan_to_num(height)), refine(np.isnan(height) * 1.0) > 1e-6
     generator = contourpy.contour_generator(fine.lon, fine.lat, np.ma.array(fine, mask=is_missing), corner_mask=False)
+    corners = np.array([[195, 215, 215, 195, 195], [15, 15, -15, -15, 15]], float)
     answers = []
     for screen in [Screen("mercator", 1, 0, 180), Screen("mercator", 3, 0, 0), Screen("globe", 1, 35, -170)]:
         lines = []
@@ -72,7 +73,7 @@ def write_hills():
                 is_shown = np.all((points > -30) & (points < [WIDTH + 30, HEIGHT + 30]), axis=1)
                 runs = np.split(np.arange(len(points)), np.flatnonzero(np.diff(is_shown)) + 1)
                 lines += [points[run].round(1).ravel().tolist() for run in runs if is_shown[run[0]] and len(run) > 1]
-        hole = np.transpose(screen.project([195, 215, 215, 195, 195], [15, 15, -15, -15, 15])).round(1).ravel().tolist()
+        hole = np.transpose(screen.project(*corners)).round(1).ravel().tolist()
         answers.append({"keys": screen.keys, "lines": lines, "hole": hole})
     return answers
 
@@ -159,6 +160,18 @@ def write_grib(crs):
             eccodes.codes_write(message, file)
 
 
+def write_turning():
+    """The flow is towards 0 and 90 degrees at the first date's two levels, and 180 and 270 at the second's."""
+    bearings = np.radians([[0, 90], [180, 270]])[:, :, None, None] + np.zeros((3, 4))
+    days = np.array(["2020-01-01", "2020-01-02", "2020-01-03"], "M8[ns]")
+    dims = ("time", "level", "lat", "lon")
+    variables = {"u": (dims, np.sin(bearings)), "v": (dims, np.cos(bearings))}
+    variables["later"] = (("valid_time", "lat", "lon"), np.arange(24.0).reshape(2, 3, 4))
+    coordinates = {"time": days[:2], "valid_time": days[1:], "level": ("level", [850.0, 500.0], {"units": "hPa"})}
+    places = {"lat": ("lat", [-40.0, 0, 40], LAT), "lon": ("lon", [-60.0, -20, 20, 60], LON)}
+    save(xr.Dataset(variables, {**coordinates, **places}), "turning.nc")
+
+
 def write_winds():
     earth, grid = (("u", "v"), ("eastward_wind", "northward_wind")), (("along", "across"), ("x_wind", "y_wind"))
     lon, lat = np.arange(0, 360, 20.0), np.arange(-90, 91, 20.0)
@@ -207,5 +220,6 @@ def write_winds():
 
 
 FOLDER.mkdir(parents=True, exist_ok=True)
+write_turning()
 answers = {"contours": write_hills(), "vectors": write_winds()}
 (FOLDER / "answers.json").write_text(json.dumps(answers, separators=(",", ":")) + "\n")
