@@ -11,7 +11,7 @@ if (!process.env.CORPUS && !existsSync(corpus)) {
   process.exit(0);
 }
 
-const FOLDERS = ["made", "multidim", "public", "archives", "containers", "icechunk", "pcodec"];
+const FOLDERS = ["made", "multidim", "public", "archives", "containers", "icechunk", "pcodec", "everyday"];
 
 function passesEveryCase(place, module, folders) {
   const { stdout } = spawnSync(process.execPath, [join(corpus, "check.mjs"), module, ...folders], {
