@@ -1,7 +1,7 @@
 // Makes the manual's pictures in docs/images: npm run build && node scripts/generate/make-doc-pictures.mjs
 // It follows the steps of the tutorial and the how-to pages in a real browser, so it fails if a control that they name
 // has gone. It uses only the bundled samples, on loopback.
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { launch } from "../../test/support/launch.js";
 import { serve } from "../../test/support/server.js";
 
@@ -113,6 +113,19 @@ async function drawZone() {
   await savePicture("zones");
 }
 
+async function makeFigures() {
+  await openLink("url=samples/ocean-temperature.tif&panel=transect&transect.line=-30,-60,-25,10,-40,55");
+  await waitForChart();
+  await savePicture("transect");
+
+  await openLink("url=samples/monthly-winds.zarr&graticule=on&panel=figure&figure.dpi=150");
+  const [download] = await Promise.all([page.waitForEvent("download"), click("Save the figure")]);
+  const source = `data:image/png;base64,${readFileSync(await download.path(), "base64")}`;
+  await page.goto("about:blank");
+  await page.setContent(`<img src="${source}" style="max-height: 600px" />`);
+  await savePicture("figure", await page.locator("img").boundingBox());
+}
+
 async function showViewer() {
   await openLink("url=samples/ocean-temperature.tif&cmap=magma&range=0,30&tidx=6&map=1.2/15/-40");
   await page.mouse.move(560, 300);
@@ -121,7 +134,7 @@ async function showViewer() {
 
 mkdirSync(FOLDER, { recursive: true });
 try {
-  for (const takePictures of [showViewer, followTutorial, compareSlices, drawZone]) await takePictures();
+  for (const takePictures of [showViewer, followTutorial, compareSlices, drawZone, makeFigures]) await takePictures();
 } finally {
   await Promise.all([browser.close(), host.close()]);
 }

@@ -78,7 +78,7 @@ test("a point series is charted along its dates", async () => {
 test("the export panel downloads the slice on the map as NetCDF", async () => {
   const page = await openFile("year.nc", "tidx=200&panel=export");
   await page.getByRole("combobox", { name: "Format" }).selectOption({ label: "NetCDF" });
-  await page.getByText("More options").click();
+  await page.getByRole("group", { name: "Export" }).getByText("More options").click();
   expect(await page.getByRole("combobox", { name: "Codec" }).count()).toBe(0);
   const button = page.getByRole("button", { name: "Download", exact: true });
   const [download] = await Promise.all([page.waitForEvent("download"), button.click()]);

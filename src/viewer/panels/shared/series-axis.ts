@@ -98,9 +98,12 @@ export function formatAxisLabel(info: VariableInfo, axis: number, index: number)
   return `${isBareNumber ? `${info.dims[axis].name} ` : ""}${formatLabel(info, axis, index)}`;
 }
 
-/** Returns the labels of the dimensions that stay as they are on the map. */
+/** Returns the labels of the dimensions that stay as they are on the map, after the date of a variable that has only one. */
 export function formatFixedLabels({ axis }: SeriesAxis, info: VariableInfo, index: readonly number[]): string[] {
-  return listSeriesAxes(info).flatMap((other) => (other === axis ? [] : formatAxisLabel(info, other, index[other])));
+  const labels = listSeriesAxes(info).flatMap((other) =>
+    other === axis ? [] : formatAxisLabel(info, other, index[other]),
+  );
+  return info.date === undefined ? labels : [String(info.date).replace("T00:00:00Z", ""), ...labels];
 }
 
 /** Returns the index along a series axis of the slice that is on the map. */

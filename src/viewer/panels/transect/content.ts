@@ -122,7 +122,11 @@ function renderChart(session: Session, transect: SceneTransect): TemplateResult 
       Float32Array.from(channels[0].values.filter(Number.isFinite)).sort(),
       coloring.isLog,
     );
-    if (range) layer.change(printKeys({ range: [range] }));
+    if (!range) return;
+    // A range that is centred on 0 stays so, or the middle colour of a diverging map would change its meaning.
+    const [[min, max] = [0, 1]] = layer.ranges ?? [];
+    const reach = Math.max(...range.map(Math.abs));
+    layer.change(printKeys({ range: [min === -max ? [-reach, reach] : range] }));
   };
   const hasLabels = axis < 0 || !info.labels[axis].slice(...span).includes(undefined);
   return chart.render(content, readout, [
