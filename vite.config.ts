@@ -17,7 +17,10 @@ const early = earlyStart();
 const app: UserConfig = {
   ...browserConfig,
   plugins: [trim(), early.inPage],
-  resolve: { ...browserConfig.resolve, alias: { "./atlas-file.js": "./atlas-file.app.js" } },
+  resolve: {
+    ...browserConfig.resolve,
+    alias: { "./atlas-file.js": "./atlas-file.app.js", "./places-file.js": "./places-file.app.js" },
+  },
   base: "./",
   // A missing file must be a 404. A single-page app would answer with the page again.
   appType: "mpa",

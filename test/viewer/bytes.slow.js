@@ -88,11 +88,36 @@ test("play fetches two slices past the one that it waits for", async () => {
   await expect.poll(() => slicesFetched().sort(), PATIENTLY).toEqual(["0", "1", "2", "3"]);
 });
 
+/** Opens a view, and returns a function that lists the paths that the page has asked for only since it was ready. */
+async function openAndWatch(fragment) {
+  const data = gate();
+  viewer.data.intercept = () => data.released;
+  const page = await viewer.start(fragment);
+  await page.$eval("raster-lens", (lens) => {
+    const onState = () => {
+      if (lens.state === "ready") window.readyTime ??= performance.now();
+    };
+    new MutationObserver(onState).observe(lens, { attributeFilter: ["state"] });
+  });
+  data.release();
+  await ready(page);
+  return () =>
+    page.evaluate(() =>
+      performance
+        .getEntriesByType("resource")
+        .filter(({ startTime }) => startTime >= window.readyTime)
+        .map(({ name }) => new URL(name).pathname),
+    );
+}
+
 test.each(["views/utm.tif", "zarr2/blosc-uneven-chunks.zarr"])(
-  "the first view of %s takes at most 200 KB of gzipped code, with its workers",
+  "the first view of %s takes at most 200 KB of gzipped code, with its workers, and place names come after it",
   async (path) => {
-    await viewer.open(`url=DATA/${path}`);
-    const files = new Set(viewer.app.requestsFor("/assets/").map(({ path }) => path.replace("/some/path", "dist/app")));
+    const listLate = await openAndWatch(`url=DATA/${path}`);
+    await expect.poll(listLate, PATIENTLY).toContainEqual(expect.stringMatching(/\/places-.*\.json$/));
+    const late = await listLate();
+    const early = viewer.app.requestsFor("/assets/").filter(({ path }) => !late.includes(path));
+    const files = new Set(early.map(({ path }) => path.replace("/some/path", "dist/app")));
     const code = [...files].filter((file) => /\.(js|wasm)$/.test(file));
     expect(code.filter((file) => /\/(index|reader|decoder)-/.test(file)).length).toBeGreaterThanOrEqual(3);
     const bytes = code.reduce((total, file) => total + gzipSync(readFileSync(join(ROOT, file))).length, 0);

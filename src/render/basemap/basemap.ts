@@ -150,8 +150,10 @@ export class Basemap {
   /** Lets the annotations that no view waits for start to load, now that they cannot slow the first one. */
   noteFirstView(): void {
     if (this.#hasFirstView) return;
-    this.#hasFirstView = true;
-    if (this.#last) this.paint(...this.#last);
+    setTimeout(() => {
+      this.#hasFirstView = true;
+      if (this.#last) this.paint(...this.#last);
+    });
   }
 
   /** Paints both canvases with whatever has loaded, unless they show that already. */

@@ -1,5 +1,6 @@
 import type { NativeConverter } from "../../render/basemap/annotations/annotations.js";
 import type { BasemapOptions } from "../../render/basemap/basemap.js";
+import { runJob } from "../../worker/jobs/run-job.js";
 import type { ReaderClient } from "../../worker/rpc/reader-client.js";
 import { toNativeRectangle } from "../../worker/tiles/tile.js";
 import type { VariableInfo } from "../../worker/tiles/variable-info.js";
@@ -56,13 +57,8 @@ export function chooseBasemap(
   const hasNames = isOnEarth && (labels === "on" || (labels === "auto" && hasOutlines && zoom >= AUTO_LABELS_ZOOM));
   // A graticule holds for any body whose coordinates are known.
   const hasGraticule = graticule !== "off" && (isOnEarth || Boolean(info?.radius));
-  const convert: NativeConverter["convert"] = async (points, to, signal) =>
-    (await import("../../worker/jobs/run-job.js")).runJob(
-      reader,
-      "nativePoints",
-      { points, to },
-      { variable: info?.id, signal },
-    );
+  const convert: NativeConverter["convert"] = (points, to, signal) =>
+    runJob(reader, "nativePoints", { points, to }, { variable: info?.id, signal });
   return {
     xyzTemplate,
     outlineZoom: hasOutlines ? zoom : undefined,

@@ -1,6 +1,7 @@
 import { DEGREES_PER_RADIAN } from "../../../crs/definition.js";
 import { angleBetween, lonLatToVector } from "../../../grid/surfaces.js";
 import { EARTH_RADIUS, type Point } from "../../../model/grid.js";
+import { loadPlacesFile } from "./places-file.js";
 
 /** One of Natural Earth's populated places. */
 export interface Place {
@@ -27,13 +28,19 @@ interface PlaceTable {
   readonly lats: readonly number[];
 }
 
-let loadedPlaces: readonly Place[] | undefined;
+let loading: Promise<readonly Place[]> | undefined;
 
 /** Loads the places, from the most important to the least. They ship with the viewer, so no other host is contacted. */
-export async function loadPlaces(): Promise<readonly Place[]> {
-  const { default: text } = await import("./places.json?raw");
-  loadedPlaces ??= parsePlaces(JSON.parse(text));
-  return loadedPlaces;
+export function loadPlaces(): Promise<readonly Place[]> {
+  loading ??= loadPlacesFile().then(
+    (table) => parsePlaces(table as PlaceTable),
+    (error: unknown) => {
+      // A failure is not kept, so that the next caller tries again.
+      loading = undefined;
+      throw error;
+    },
+  );
+  return loading;
 }
 
 function parsePlaces({ regions, names, regionIndices, ranks, lons, lats }: PlaceTable): Place[] {
