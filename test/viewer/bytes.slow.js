@@ -101,6 +101,8 @@ async function openAndWatch(fragment) {
   });
   data.release();
   await ready(page);
+  // The page lists a request only once it has ended.
+  await page.waitForLoadState("networkidle");
   return () =>
     page.evaluate(() =>
       performance
@@ -111,12 +113,12 @@ async function openAndWatch(fragment) {
 }
 
 test.each(["views/utm.tif", "zarr2/blosc-uneven-chunks.zarr"])(
-  "the first view of %s takes at most 200 KB of gzipped code, with its workers, and place names come after it",
+  "the first view of %s takes at most 200 KB of gzipped code, with its workers",
   async (path) => {
     const listLate = await openAndWatch(`url=DATA/${path}`);
-    await expect.poll(listLate, PATIENTLY).toContainEqual(expect.stringMatching(/\/places-.*\.json$/));
+    const requested = viewer.app.requestsFor("/assets/");
     const late = await listLate();
-    const early = viewer.app.requestsFor("/assets/").filter(({ path }) => !late.includes(path));
+    const early = requested.filter(({ path }) => !late.includes(path));
     const files = new Set(early.map(({ path }) => path.replace("/some/path", "dist/app")));
     const code = [...files].filter((file) => /\.(js|wasm)$/.test(file));
     expect(code.filter((file) => /\/(index|reader|decoder)-/.test(file)).length).toBeGreaterThanOrEqual(3);
@@ -124,6 +126,14 @@ test.each(["views/utm.tif", "zarr2/blosc-uneven-chunks.zarr"])(
     expect(bytes).toBeLessThanOrEqual(200_000);
   },
 );
+
+test("place names load after the first view, and not at all for a map that shows none", async () => {
+  const listLate = await openAndWatch("url=DATA/views/utm.tif");
+  await expect.poll(listLate, PATIENTLY).toContainEqual(expect.stringMatching(/\/places-.*\.json$/));
+  viewer.app.log = [];
+  await openAndWatch("url=DATA/views/utm.tif&basemap=none");
+  expect(viewer.app.requestsFor("/places-")).toEqual([]);
+});
 
 test("data is fetched by a worker, not by the page", async () => {
   const page = await viewer.open(`${PYRAMID}&ui=none&map=3/0/0`);
