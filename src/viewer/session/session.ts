@@ -246,7 +246,7 @@ export class Session {
     // While some layers have failed, the state waits for the others to be drawn.
     const hasFailed =
       this.error && (this.error !== layers.error || (layers.isSettled && layers.visible.every(({ error }) => error)));
-    const isComplete = layers.isSettled && (view.url === undefined || (canLoad && hasOverlays));
+    const isComplete = layers.isSettled && (view.url === undefined ? camera.isSettled : canLoad && hasOverlays);
     if (isComplete && !hasFailed) this.#finalFrame = frame;
     else this.state = hasFailed ? "error" : "loading";
     if (hasFailed || timed.error || layers.visible.some(({ display }) => display?.error)) playback.stop();
