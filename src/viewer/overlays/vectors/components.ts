@@ -67,10 +67,26 @@ function nameComponent({ stored, info, band }: VectorComponent): string {
   return band === undefined ? stored.name : formatBand(info, findAxisByRole(info.dims, "band"), band);
 }
 
-/** Returns the axis of a variable that stands for a dimension of another: that of the same name, or else its time. */
-function findSharedAxis({ dims }: VariableInfo, { name, role }: Dimension): number {
-  const named = dims.findIndex((dim) => dim.name === name);
-  return named < 0 && role === "time" ? findAxisByRole(dims, role) : named;
+/**
+ * Returns the scene's axis for one of a component's, or -1. It has the same name, or is also time, or has the same
+ * vertical levels, as NEMO's deptht and depthu do.
+ */
+function findSharedAxis({ info }: Scene, component: VariableInfo, axis: number): number {
+  const { name, role } = component.dims[axis];
+  const named = info.dims.findIndex((dim) => dim.name === name);
+  if (named >= 0) return named;
+  const alike = findAxisByRole(info.dims, role);
+  const hasSameLevels = role === "vertical" && String(info.labels[alike]) === String(component.labels[axis]);
+  return role === "time" || hasSameLevels ? alike : -1;
+}
+
+/** Throws if a component has only one date, and the scene has another. */
+function checkSingleDate(component: VariableInfo, { info, index }: Scene): void {
+  const dates = component.labels[findAxisByRole(component.dims, "time")] ?? [component.date];
+  const axis = findAxisByRole(info.dims, "time");
+  const shown = axis < 0 ? info.date : info.labels[axis][index[axis]];
+  if (dates.length === 1 && dates[0] !== undefined && shown !== undefined && dates[0] !== shown)
+    refuse(`"${component.name}" is for ${dates[0]}, and the layer shows ${shown}.`);
 }
 
 /** Returns the index along a component's axis that has the label of the scene's slice. A nearby one is never taken. */
@@ -87,11 +103,11 @@ function matchIndex(component: VariableInfo, axis: number, { info, index }: Scen
 /** Returns the dimensions of a component, other than its bands, for which the scene gives no index. */
 export function listOwnDimensions({ info, band }: VectorComponent, scene: Scene, chosen = ""): OwnDimension[] {
   const indices = chosen.split(",").map(Number);
-  const isOwn = (dim: Dimension): boolean =>
+  const isOwn = (dim: Dimension, axis: number): boolean =>
     !isSpatial(dim) &&
     dim.size > 1 &&
     (dim.role !== "band" || band === undefined) &&
-    findSharedAxis(scene.info, dim) < 0;
+    findSharedAxis(scene, info, axis) < 0;
   return info.dims.filter(isOwn).map((dim, at) => {
     const axis = info.dims.indexOf(dim);
     const dated = dim.role === "time" && !chosen ? info.labels[axis].indexOf(scene.info.date ?? "") : -1;
@@ -106,11 +122,12 @@ export function listOwnDimensions({ info, band }: VectorComponent, scene: Scene,
 export function sliceComponent(component: VectorComponent, scene: Scene, chosen?: string): ComponentSlice {
   const { info, stored, band } = component;
   if (info.isOnEarth !== scene.info.isOnEarth) refuse(`Only one of "${info.name}" and the layer is on the Earth.`);
+  checkSingleDate(info, scene);
   const ownDimensions = listOwnDimensions(component, scene, chosen);
   const index = info.dims.map((dim, axis) => {
     if (isSpatial(dim)) return 0;
     if (dim.role === "band" && band !== undefined) return band;
-    const sceneAxis = findSharedAxis(scene.info, dim);
+    const sceneAxis = findSharedAxis(scene, info, axis);
     if (sceneAxis < 0) return ownDimensions.find((own) => own.axis === axis)?.index ?? 0;
     return dim.role === "band" ? (scene.bands[0] ?? 0) : matchIndex(info, axis, scene, sceneAxis);
   });

@@ -18,7 +18,7 @@ const MAX_STEP_PIXELS = 4 * KEY_STEP_PIXELS;
 /** There is about one streamline for this many square CSS pixels, up to a limit for large screens. */
 const PIXELS_PER_STREAMLINE = 350;
 const MAX_STREAMLINES = 2500;
-/** The steps of the R2 sequence, whose points cover a square evenly without forming rows (Roberts, 2018). */
+/** The steps of the R2 sequence, whose points cover a square evenly without forming rows. */
 const SEED_STEPS: Point = [0.7548776662, 0.569840291];
 
 /** Returns the vector at a screen position, which is NaN unless the four nodes round it have one. */
