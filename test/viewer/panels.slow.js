@@ -86,7 +86,7 @@ test("an XYZ base map is contacted only by choice, lies where it should, and is 
   await page.getByLabel("URL of the tiles").fill(`${tiles.url}/{z}/{x}/{y}.png`);
   await page.keyboard.press("Enter");
   const { at } = await screen(await ready(page));
-  expect([at(400, 250), at(600, 400), await page.locator(".credit").innerText()]).toEqual([
+  expect([at(400, 250), at(520, 400), await page.locator(".credit").innerText()]).toEqual([
     [3, 30, 30],
     [3, 40, 40],
     "<a>Tiles</a>",
