@@ -11,8 +11,8 @@ export { registerWriter } from "./registry.js";
 
 /**
  * Writes a variable, or an area and some slices of it, as a COG, a Zarr store, a NetCDF file or a registered format.
- * The cells are the source's own: nothing is reprojected. An export that fails or is cancelled leaves nothing that
- * opens as if it were complete.
+ * The cells are the source's own, unless `toCrs` or `resolution` asks for others. An export that fails or is cancelled
+ * leaves nothing that opens as if it were complete.
  *
  * @example
  * ```js

@@ -8,7 +8,7 @@ import type { Subset } from "../formats/writing/subset.js";
 import type { Raster } from "../model/raster.js";
 import { writers } from "./registry.js";
 import { runExport } from "./run-export.js";
-import { createSubset } from "./subset/create-subset.js";
+import { asksForNewGrid, createSubset } from "./subset/create-subset.js";
 
 // A caller that loads this file on first use gets all that it needs from the one import.
 export { getTargetName, toDestination } from "./targets/destination.js";
@@ -51,7 +51,9 @@ export async function planExport(raster: Raster, options: ExportOptions, targetN
   const format = writers.entries().find(({ name }) => name === formatName) as WriterEntry;
   // The writers know only rows and columns, so a mesh is resampled. That leaves one level, the one that was asked for.
   const regridded =
-    raster.levels[0].grid?.mesh && (await import("../analysis/derived/regrid-mesh.js")).regridMesh(raster, options);
+    raster.levels[0].grid?.mesh && !asksForNewGrid(options)
+      ? (await import("../analysis/derived/regrid-mesh.js")).regridMesh(raster, options)
+      : undefined;
   const subset = await createSubset(regridded ?? raster, regridded ? { ...options, level: 0 } : options, writer);
   const task = await writer.plan(subset, options);
   return {

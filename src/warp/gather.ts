@@ -73,7 +73,7 @@ export function getBlockPosition(
 }
 
 /** Calls `visit` with each pixel that a block supplies, and the offset of the pixel's cell in the block's data. */
-function forEachPixel(
+export function forEachPixel(
   { runs, left, top, lookup: { columns, rows } }: BlockPixels,
   [start, columnStride, rowStride]: SliceLayout,
   visit: (pixel: number, offset: number) => void,

@@ -13,7 +13,7 @@ import type { WarpSource } from "./source.js";
  * A pixel is sampled just past its middle, so that a centre which lies on the edge between two source cells falls in
  * the later one, as it does in GDAL.
  */
-const PIXEL_MIDDLE = 0.5 + 1e-7;
+export const PIXEL_MIDDLE = 0.5 + 1e-7;
 /** An overview is read if the area of its cells is at most this many target pixels. */
 const MAX_CELL_AREA_PIXELS = 1.2;
 

@@ -39,7 +39,7 @@ export const outputFlags = {
 } as const;
 
 /** The export options that a command sets itself, rather than through `outputFlags`. */
-interface ExportChoices extends Pick<ExportOptions, "bbox" | "level"> {
+interface ExportChoices extends Pick<ExportOptions, "bbox" | "level" | "toCrs" | "resolution"> {
   /** The format that a name ending in .tif stands for. */
   readonly tiffFormat?: string;
 }

@@ -19,7 +19,7 @@ const MAX_LONGITUDE = 540;
 type CoordinateSpan = readonly [min: number, max: number];
 
 /** Checks a box, and adds 360° to its east if it crosses the antimeridian. */
-function normalizeBbox(bbox: ExportBbox): ExportBbox {
+export function normalizeBbox(bbox: ExportBbox): ExportBbox {
   const numbers = typeof bbox === "object" ? Array.from(bbox) : [];
   const [west, south, east, north] = numbers;
   const hasValidLatitudes = south >= -90 && south < north && north <= 90;

@@ -13,7 +13,13 @@ import { findCellsInBbox } from "./bbox-cells.js";
 import type { CellRange } from "./cell-ranges.js";
 import { georeferenceArea, hasAscendingYCoordinates } from "./georeference.js";
 import { packForFormat, substituteMissingType } from "./packing.js";
-import { createSourceCube, getOutputAxes, listSourceReads, type SourceRegion } from "./source-cube.js";
+import {
+  createSourceCube,
+  getOutputAxes,
+  listSourceReads,
+  type OutputCells,
+  type SourceRegion,
+} from "./source-cube.js";
 
 /** These attributes say what the values are and whom to credit, which stays true of any part of them. */
 const KEPT_ATTRIBUTES =
@@ -29,6 +35,11 @@ function toCellRange({ start, shape }: Window, axis: number): CellRange {
   return { start: start[axis], stop: start[axis] + shape[axis], shift: 0 };
 }
 
+/** Returns whether the options ask for another grid than the source's own. */
+export function asksForNewGrid({ toCrs, resolution }: ExportOptions): boolean {
+  return toCrs !== undefined || resolution !== undefined;
+}
+
 function selectRegion(raster: Raster, options: ExportOptions, { needsNorthUp }: WriterCapabilities): SourceRegion {
   const { bbox, selection = {} } = options;
   const level = getSpatialLevel(raster, options.level);
@@ -37,11 +48,15 @@ function selectRegion(raster: Raster, options: ExportOptions, { needsNorthUp }: 
   const emptyDim = raster.dims[window.shape.indexOf(0)];
   if (emptyDim)
     throw new RasterLensError("bad-selection", `There is nothing to export, since "${emptyDim.name}" has no slice.`);
-  if (bbox && [xAxis, yAxis].some((axis) => window.shape[axis] < values.shape[axis]))
+  const selectsCells = [xAxis, yAxis].some((axis) => window.shape[axis] < values.shape[axis]);
+  if (selectsCells && asksForNewGrid(options))
+    throw new RasterLensError("bad-selection", "A reprojected export has new rows and columns. Give a box instead.");
+  if (selectsCells && bbox)
     throw new RasterLensError("bad-selection", "Give a box, or select rows and columns, but not both.");
-  const area = bbox
-    ? findCellsInBbox(grid, bbox, raster.name)
-    : { columns: [toCellRange(window, xAxis)], rows: toCellRange(window, yAxis) };
+  const area =
+    bbox && !asksForNewGrid(options)
+      ? findCellsInBbox(grid, bbox, raster.name)
+      : { columns: [toCellRange(window, xAxis)], rows: toCellRange(window, yAxis) };
   return { level, window, area, flipsRows: needsNorthUp === true && hasAscendingYCoordinates(grid) };
 }
 
@@ -70,10 +85,10 @@ function subsetColors({ colors, dims }: Raster, { start, shape }: Window, isPhys
   };
 }
 
-/** Returns the dimensions in output order, with the sizes in `outputShape` and the labels of the selected slices. */
+/** Returns the dimensions in output order, with the sizes of the output and the labels of the selected slices. */
 function readDimensions(
   { level, window }: SourceRegion,
-  outputShape: readonly number[],
+  { cube, axisNames }: OutputCells,
   options: ExportOptions,
 ): Promise<SubsetDimension[]> {
   const { raster } = level;
@@ -92,7 +107,8 @@ function readDimensions(
       (skipsLabels || countsFrom(await readCheapLabels(raster, axis, options.signal), first));
     return {
       ...raster.dims[axis],
-      size: outputShape[outputAxis],
+      name: axisNames?.[outputAxis - level.otherAxes.length] ?? raster.dims[axis].name,
+      size: cube.shape[outputAxis],
       labels,
       units,
       calendar: raster.calendar?.(axis),
@@ -100,6 +116,15 @@ function readDimensions(
     };
   }
   return Promise.all(getOutputAxes(level).map(readDimension));
+}
+
+async function cropRegion(region: SourceRegion): Promise<OutputCells> {
+  const { level, area, flipsRows } = region;
+  const cube = createSourceCube(region);
+  if (!Number.isSafeInteger(product(cube.shape)))
+    throw new RasterLensError("limit", "This is too large to export. Select less.");
+  const georeference = level.grid ? await georeferenceArea(level.grid, area, flipsRows) : {};
+  return { cube, georeference, reads: listSourceReads(region) };
 }
 
 /** Cuts the part of a raster that the options select, and adapts it to a format. It reads only metadata and labels. */
@@ -114,21 +139,22 @@ export async function createSubset(
     throw new RasterLensError("unsupported", `${fault} Supply one, as with --crs EPSG:32633.`);
   }
   const region = selectRegion(raster, options, capabilities);
-  const { level, window, area, flipsRows } = region;
-  const cube = createSourceCube(region);
-  if (!Number.isSafeInteger(product(cube.shape)))
-    throw new RasterLensError("limit", "This is too large to export. Select less.");
+  const { window } = region;
+  const cropped = asksForNewGrid(options) ? undefined : await cropRegion(region);
+  await raster.loadEncodings?.(window, signal);
+  const encodings = listEncodings(region);
+  const cells =
+    cropped ?? (await (await import("../reproject/reproject.js")).reprojectRegion(region, encodings, options));
+  const { cube, georeference, reads } = cells;
 
-  const [dims, georeference, classes = [], date, details] = await Promise.all([
-    readDimensions(region, cube.shape, options),
-    level.grid ? georeferenceArea(level.grid, area, flipsRows) : {},
+  const [dims, classes = [], date, details] = await Promise.all([
+    readDimensions(region, cells, options),
     raster.classes?.(signal),
     raster.date?.(signal),
     raster.details?.(signal),
-    raster.loadEncodings?.(window, signal),
   ]);
-  const notices = [...raster.notices];
-  const packed = packForFormat(cube, listEncodings(region), capabilities, physicalType, notices);
+  const notices = [...raster.notices, ...(cells.notices ?? [])];
+  const packed = packForFormat(cube, encodings, capabilities, physicalType, notices);
   return {
     ...substituteMissingType(packed, capabilities, notices),
     name: options.name ?? (raster.name || DEFAULT_VARIABLE_NAME),
@@ -140,7 +166,7 @@ export async function createSubset(
     colors: subsetColors(raster, window, physicalType !== undefined),
     classes,
     date,
-    reads: listSourceReads(region),
+    reads,
     notices,
   };
 }

@@ -4,6 +4,7 @@ import { listStoredReads, type SpatialLevel } from "../../array/blockwise/spatia
 import { splitByBlocks } from "../../array/blockwise/windows.js";
 import { computeStrides, product } from "../../array/shape.js";
 import { type Cube, type CubeBatch, toPlaneWindow } from "../../formats/writing/cube.js";
+import type { OutputGeoreference } from "../../formats/writing/georeference.js";
 import { allocate, type TypedArray } from "../../model/data-type.js";
 import type { BlockArray, WindowRead } from "../../model/raster.js";
 import type { Window } from "../../model/selection.js";
@@ -18,6 +19,17 @@ export interface SourceRegion {
   readonly area: CellArea;
   /** Whether the rows are written from last to first. */
   readonly flipsRows: boolean;
+}
+
+/** The cells of an export, before their values are adapted to a format. */
+export interface OutputCells {
+  readonly cube: Cube;
+  readonly georeference: OutputGeoreference;
+  /** The windows of stored arrays that reading the cube will read. */
+  readonly reads: readonly WindowRead[];
+  /** The names of y and x, if they are not the source's. */
+  readonly axisNames?: readonly string[];
+  readonly notices?: readonly string[];
 }
 
 /** The part of an output window that comes from one range of the source's columns. */

@@ -17,6 +17,7 @@ import {
 } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
+import { listOwnSidecarPaths } from "../../formats/sidecars/names.js";
 import type { WritableStore } from "../../formats/writing/options.js";
 import type { Destination, FileSink, FolderSink } from "../../formats/writing/sink.js";
 import { ZARR_METADATA_KEYS } from "../../formats/zarr/metadata-keys.js";
@@ -82,7 +83,14 @@ async function writeFileWithParents(path: string, bytes: Uint8Array): Promise<vo
   });
 }
 
-async function openFileSink(path: string, overwrite: boolean): Promise<FileSink> {
+/** The `.aux.xml`, overviews and mask of a file that is replaced would be taken for the new one's, so GDAL deletes them. */
+async function removeSidecars(paths: readonly string[]): Promise<void> {
+  for (const sidecar of paths.flatMap(listOwnSidecarPaths))
+    if ((await lstat(sidecar).catch(() => undefined))?.isDirectory() === false) await rm(sidecar, { force: true });
+}
+
+/** `givenPath` is the name by which the file was asked for, which may be a symbolic link to `path`. */
+async function openFileSink(path: string, givenPath: string, overwrite: boolean): Promise<FileSink> {
   await checkReplaceable(path, "file", overwrite);
   const removeParents = await createParents(path);
   const partialPath = createSiblingPath(path, "partial");
@@ -100,7 +108,7 @@ async function openFileSink(path: string, overwrite: boolean): Promise<FileSink>
     async commit() {
       await writeAt(file, Uint8Array.from(signature), 0);
       await file.close();
-      if (overwrite) return rename(partialPath, path);
+      if (overwrite) return rename(partialPath, path).then(() => removeSidecars([path, givenPath]));
       // Unlike a rename, a hard link fails if the name has been taken meanwhile. Some file systems have no hard links,
       // so a failure falls back to a check and a rename.
       await link(partialPath, path).then(
@@ -152,7 +160,7 @@ export function createPathDestination(pathOrFileUrl: string): Destination | unde
   return {
     name: path,
     tempFolder: dirname(path),
-    openFile: async (overwrite) => openFileSink(await followLinks(), overwrite),
+    openFile: async (overwrite) => openFileSink(await followLinks(), path, overwrite),
     openFolder: async (overwrite) => openFolderSink(await followLinks(), overwrite),
   };
 }

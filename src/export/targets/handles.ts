@@ -1,4 +1,5 @@
 // Writes to streams, and to the files and folders that a user picks in a browser (the File System API).
+import { listOwnSidecarPaths } from "../../formats/sidecars/names.js";
 import type { WritableStore } from "../../formats/writing/options.js";
 import type { Destination, FileSink, FolderSink } from "../../formats/writing/sink.js";
 import { ZARR_METADATA_KEYS } from "../../formats/zarr/metadata-keys.js";
@@ -36,9 +37,16 @@ async function openFileInDirectory(
   name: string,
   overwrite: boolean,
 ): Promise<FileSink> {
-  const isNew = !(await listEntryNames(directory)).includes(name);
+  const names = await listEntryNames(directory);
+  const isNew = !names.includes(name);
+  // The `.aux.xml`, overviews and mask of a file that is replaced would be taken for the new one's.
+  const sidecars = overwrite ? listOwnSidecarPaths(name).filter((sidecar) => names.includes(sidecar)) : [];
   const sink = await openFileHandleSink(await directory.getFileHandle(name, { create: true }), overwrite);
-  return { ...sink, discard: () => sink.discard().finally(() => removeEntries(directory, isNew ? [name] : [])) };
+  return {
+    ...sink,
+    commit: () => sink.commit().then(() => removeEntries(directory, sidecars)),
+    discard: () => sink.discard().finally(() => removeEntries(directory, isNew ? [name] : [])),
+  };
 }
 
 /** A directory handle cannot be renamed, so a store that is overwritten is deleted before the new one is written. */

@@ -18,9 +18,14 @@ export function listSidecarPaths(path: string): string[] {
   const worldExtensions = [`${extension[0]}${extension.at(-1)}w`, `${extension}w`, "wld"];
   if (extension.startsWith("jp") && extension.endsWith("g")) worldExtensions.push("jpw");
   return [
-    ...spellBothWays(SUFFIXES).map((suffix) => path + suffix),
+    ...listOwnSidecarPaths(path),
     ...spellBothWays([...worldExtensions, "prj", "rpb"]).map((end) => `${stem}.${end}`),
   ];
+}
+
+/** Returns the paths at which a file's `.aux.xml`, overviews and mask may be. No other file can share those. */
+export function listOwnSidecarPaths(path: string): string[] {
+  return spellBothWays(SUFFIXES).map((suffix) => path + suffix);
 }
 
 /** Returns the paths of the rasters that a file could belong to. */

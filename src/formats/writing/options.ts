@@ -40,7 +40,20 @@ export interface ExportOptions {
    * variable's own `selection`.
    */
   readonly selection?: Selection;
-  /** The source's resolution level to read. The default is 0, the finest. */
+  /**
+   * Reprojects to this coordinate system by nearest neighbour, like gdalwarp's `-t_srs`. It is a code such as
+   * `EPSG:3413`, WKT, PROJJSON or a PROJ string. `bbox` then sets the output's extent, like `-te` with `-te_srs`.
+   */
+  readonly toCrs?: string;
+  /**
+   * Resamples to cells of this side, or of this width and height, like gdalwarp's `-tr`. It is in the units of `toCrs`,
+   * or else of the source's coordinate system.
+   */
+  readonly resolution?: number | readonly [x: number, y: number];
+  /**
+   * The source's resolution level to read. The default is 0, the finest, or with `resolution` the overview that
+   * gdalwarp would read.
+   */
   readonly level?: number;
   /** The variable's name in the output. The default is its name in the source. */
   readonly name?: string;
