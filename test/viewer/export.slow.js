@@ -57,6 +57,21 @@ test("the slice on the map downloads as a COG, and a typed box of all dates as z
   );
 });
 
+test("a coordinate system and a cell size go into the link, and put the download on that grid", async () => {
+  const page = await openPanel("var=salt&tidx=4&sel.depth=1&export.crs=EPSG:3857");
+  const field = page.getByRole("textbox", { name: "Cell size" });
+  await field.fill("fine");
+  await field.press("Enter");
+  await page.getByText(/"fine" is not a resolution/).waitFor();
+  await field.fill("50000");
+  await field.press("Enter");
+  await expect.poll(() => page.url(), PATIENTLY).toContain("export.resolution=50000");
+  const slice = await firstOf(await downloaded(page));
+  // The 40° of longitude are 4,452,780 m long in Web Mercator.
+  expect(slice.shape.at(-1)).toBe(89);
+  expect([...(await slice.sample({ lon: -19, lat: 9 })).data]).toEqual([cubeValue("salt", 4, 1)]);
+});
+
 test("a reduced expression is exported by a drawn box, and through a plugin's writer", async () => {
   const writer = exampleUnder("how-to/extend.md", "Add a writer").replace(/^import .*/, "");
   writeFileSync(join(viewer.made, "plugin.js"), `export default ({ registerWriter }) => { ${writer} }`);

@@ -45,7 +45,9 @@ function findPlace(crs: Crs, point: Point): Point | null {
   const place = crs.inverse(point);
   const back = place && crs.forward(place);
   const error = back ? Math.hypot(period ? 0 : back[0] - point[0], back[1] - point[1]) : Infinity;
-  return error * definition.unit < ROUND_TRIP_METRES ? place : null;
+  // proj4 puts a point that is just off a world map on the map's edge, so there the trip must be exact.
+  const isOnEdge = place !== null && Math.abs(Math.abs(place[0]) - 180) < 1e-9;
+  return error * definition.unit < (isOnEdge ? 1 : ROUND_TRIP_METRES) ? place : null;
 }
 
 /** Returns the mapping from an output's CRS to a grid's plane. Within one CRS it projects nothing, and so is exact. */

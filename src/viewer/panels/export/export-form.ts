@@ -13,6 +13,7 @@ import { renderCheckbox, renderLabelled, renderSelect, renderTextForm, type Sele
 import { renderDetails } from "../shared/sections.js";
 import { type IndexSpan, renderSpanSliders } from "../shared/series-axis.js";
 import { computeEnclosingBbox, findVisibleBbox, parseTypedBbox, toBboxOutline, toCornerMark } from "./bbox.js";
+import { findGridError, readGridOptions, renderGridControls } from "./output-grid.js";
 
 const FORMAT_NAMES = new Map([
   ["cog", "COG"],
@@ -45,17 +46,18 @@ export class ExportForm {
   #shapes: MapShape[] = [];
   /** The chosen indices, by a dimension's size and name. A dimension with no entry follows the map. */
   readonly #spans = new Map<string, IndexSpan>();
-  #choices = { format: "cog", codec: "deflate", dataType: "", level: "0", chunks: "", shards: "" };
+  #choices = { format: "cog", codec: "deflate", dataType: "", level: "", chunks: "", shards: "" };
   #pyramid: boolean | undefined;
 
   constructor(session: Session) {
     this.#session = session;
   }
 
-  /** What is wrong with the chunk or shard sizes that were typed, if anything. */
+  /** What is wrong with the resolution, or the chunk or shard sizes, that were typed, if anything. */
   get errorMessage(): string | undefined {
     const { chunks, shards, format } = this.#choices;
-    if (format === "netcdf") return undefined;
+    const gridError = findGridError(this.#session.view);
+    if (gridError || format === "netcdf") return gridError;
     const wrong = [chunks, format === "zarr3" ? shards : ""].find((text) => text && parseSizes(text) === undefined);
     return wrong && `"${wrong}" is not a size. ${SIZES_ADVICE}`;
   }
@@ -68,7 +70,8 @@ export class ExportForm {
       format,
       bbox: info.isOnEarth ? this.#box : undefined,
       selection: Object.fromEntries(spans),
-      level: Math.min(Number(level), info.sliceBytes.length - 1),
+      level: level ? Math.min(Number(level), info.sliceBytes.length - 1) : undefined,
+      ...readGridOptions(this.#session.view),
       dataType: (dataType || undefined) as ExportJobOptions["dataType"],
     };
     // A classic NetCDF file has no codec, chunks or pyramid.
@@ -103,6 +106,8 @@ export class ExportForm {
     const levels = info.sliceBytes.map(
       (_, level): SelectOption => [String(level), level ? `Level ${level}` : "Full resolution"],
     );
+    // With a resolution, the export chooses a level unless the user has.
+    if (readGridOptions(this.#session.view).resolution) levels.unshift(["", "To suit the resolution"]);
     const onPyramid = (isOn: boolean): void => {
       this.#pyramid = isOn;
       this.#session.refresh();
@@ -125,7 +130,8 @@ export class ExportForm {
     ];
     return html`${info.isOnEarth ? this.#renderAreaControls() : nothing}
       ${info.dims.map((dim, axis) => (isSpatial(dim) || dim.size === 1 ? nothing : this.#renderSpanControls(info, axis)))}
-      ${levels.length > 1 ? renderChoice("Detail", "level", levels) : nothing}
+      ${levels.length > 1 ? renderLabelled("Detail", renderSelect("Detail", levels, choices.level || levels[0][0], set("level"))) : nothing}
+      ${renderGridControls(this.#session, info)}
       ${renderChoice(
         "Format",
         "format",
@@ -148,7 +154,7 @@ export class ExportForm {
 
   #resetForNewSource(): void {
     this.#url = this.#session.layers.chosen.view.url;
-    this.#choices = { ...this.#choices, level: "0", chunks: "", shards: "" };
+    this.#choices = { ...this.#choices, level: "", chunks: "", shards: "" };
     [this.#box, this.#corner, this.#shapes] = [undefined, undefined, []];
     this.#spans.clear();
   }
