@@ -3,6 +3,7 @@ import { getErrorMessage } from "../../model/error.js";
 import type { Session } from "../session/session.js";
 import { readKey } from "../state/view-state.js";
 import { renderIconButton } from "../ui/controls.js";
+import { type Icon, renderIcon } from "../ui/icons.js";
 import { addStyles } from "../ui/style-sheet.js";
 import type { Panel, PanelContent } from "./panel.js";
 import { PANELS } from "./panel-list.js";
@@ -42,12 +43,25 @@ function switchPanel(session: Session, name: string | undefined, event: Event): 
   requestAnimationFrame(() => container?.querySelector<HTMLElement>(focusSelector)?.focus({ preventScroll: true }));
 }
 
+/** Returns a button of the toolbar. Where there is room, it shows its title up to any "and" beside its icon. */
+export function renderToolButton(
+  icon: Icon,
+  title: string,
+  onClick: (event: Event) => void,
+  isOpen?: boolean,
+): TemplateResult {
+  const name = typeof icon === "string" ? icon : icon.name;
+  return html`<button type="button" class="icon ${name}" aria-label=${title} title=${title} aria-expanded=${isOpen ?? nothing} @click=${onClick}>
+    ${renderIcon(icon)}<span>${title.split(" and ")[0]}</span>
+  </button>`;
+}
+
 /** Returns the toolbar's buttons for a group of panels. */
 export function renderPanelButtons(session: Session, group: readonly Panel[]): TemplateResult[] {
   return group.flatMap(({ name, title, icon, isOffered }) => {
     const isOpen = session.view.panel === name;
     if (!isOpen && isOffered?.(session) === false) return [];
-    return renderIconButton(icon, title, (event) => switchPanel(session, isOpen ? undefined : name, event), { isOpen });
+    return renderToolButton(icon, title, (event) => switchPanel(session, isOpen ? undefined : name, event), isOpen);
   });
 }
 

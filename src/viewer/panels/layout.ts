@@ -4,7 +4,7 @@ import type { Point } from "../../model/grid.js";
 import type { Session } from "../session/session.js";
 import { readKey } from "../state/view-state.js";
 import { renderIconButton } from "../ui/controls.js";
-import { renderDrawer, renderPanelButtons } from "./drawer.js";
+import { renderDrawer, renderPanelButtons, renderToolButton } from "./drawer.js";
 import { stackParts } from "./layers/on-demand.js";
 import { renderStreetMapOffer } from "./map/street-map-offer.js";
 import { PANEL_GROUPS } from "./panel-list.js";
@@ -19,13 +19,18 @@ import { renderVariableCard } from "./variable/variable-card.js";
 function renderToolbar(session: Session, savePicture: () => void): TemplateResult {
   const centre: Point = [session.size.width / 2, session.size.height / 2];
   const zoomBy = (steps: number): void => session.moveCamera(session.viewport.panAndZoom(centre, centre, steps));
+  const fit = (): void => {
+    session.camera.forgetFit();
+    session.change({ map: undefined }, true);
+    session.refresh();
+  };
   return html`<div class="tools">
-    <div class="card">
+    <div class="card zoom">
       ${renderIconButton("plus", "Zoom in", () => zoomBy(1))} ${renderIconButton("minus", "Zoom out", () => zoomBy(-1))}
-      ${renderIconButton("fit", "Fit to the data", () => session.change({ map: undefined }, true))}
+      ${renderIconButton("fit", "Fit to the data", fit)}
     </div>
     <div class="card">${renderPanelButtons(session, PANEL_GROUPS.data)}</div>
-    <div class="card">${renderPanelButtons(session, PANEL_GROUPS.view)} ${renderIconButton("save", "Save a PNG", savePicture)}</div>
+    <div class="card">${renderPanelButtons(session, PANEL_GROUPS.view)} ${renderToolButton("save", "Save a PNG", savePicture)}</div>
   </div>`;
 }
 

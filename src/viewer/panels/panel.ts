@@ -20,7 +20,7 @@ export interface PanelContent {
 export interface Panel {
   /** The value of the `panel` key that opens it. */
   readonly name: string;
-  /** The heading of the drawer, and the label of the button. */
+  /** The heading of the drawer, and the label of the button, which shows the words before any "and". */
   readonly title: string;
   readonly icon: CustomIcon;
   /** The content, or a function that imports it. Use the function unless the first view needs the code anyway. */

@@ -26,15 +26,14 @@ import type { VisibleTiles } from "../layers/slice-buffer.js";
 import { KEYS } from "../state/keys.js";
 import { readKey, type ViewState } from "../state/view-state.js";
 import { chooseCentralMeridian, chooseViewName, createSurface } from "./default-view.js";
+import { BAR_PIXELS, CARD_PIXELS, findFreeArea, WIDE_LAYOUT_PIXELS } from "./free-area.js";
 
 const WHOLE_EARTH = { west: -180, south: -90, east: 180, north: 90 };
 const BARE_MARGIN: ScreenSize = { width: 8, height: 8 };
 /** Keeps the data clear of the bars at the top and the bottom. */
-const BAR_MARGIN: ScreenSize = { width: 24, height: 84 };
+const BAR_MARGIN: ScreenSize = { width: 24, height: BAR_PIXELS };
 /** Also keeps the data clear of the variable's card, in a layout where that starts open. */
-const PANEL_MARGIN: ScreenSize = { ...BAR_MARGIN, width: 300 };
-/** In an element narrower than this, the variable's card starts folded so that the map can be seen. */
-export const WIDE_LAYOUT_PIXELS = 640;
+const PANEL_MARGIN: ScreenSize = { ...BAR_MARGIN, width: CARD_PIXELS };
 /** A first view that is zoomed in to save bytes may use this fraction of the budget, so that it comes quickly. */
 const FIRST_VIEW_SHARE = 1 / 4;
 /** On a dense screen, tiles have at most about this many pixels in view, which bounds their memory. A 4K screen has them. */
@@ -62,6 +61,11 @@ function chooseTilePixelRatio(size: ScreenSize): number {
   return size.pixelRatio ?? Math.max(1, Math.min(getPixelRatio(size), affordable));
 }
 
+/** Rounds a camera as a link would round it, so that the link draws exactly the same pixels. */
+function roundCamera(camera: Camera): Camera {
+  return KEYS.map.parse(KEYS.map.print(camera)) ?? camera;
+}
+
 /** Returns the viewport that fits the data, or undefined if a projection shows none of it. */
 function fitViewport(
   surface: Surface,
@@ -77,8 +81,22 @@ function fitViewport(
     : surface === "native" && info
       ? fitRectangle(toNativeRectangle(info.box), size, margin)
       : (surface === "globe" ? fitGlobe : fitMercator)(bounds, size, margin);
-  // The camera is rounded as a link would round it, so that the link draws exactly the same pixels.
-  return camera && createViewport(surface, KEYS.map.parse(KEYS.map.print(camera)) ?? camera, size);
+  return camera && createViewport(surface, roundCamera(camera), size);
+}
+
+/** Returns the viewport that fits the data into the part of the map that an open panel leaves in sight. */
+function fitBesidePanel(
+  fit: (size: ScreenSize, margin: ScreenSize) => MapViewport | undefined,
+  size: ScreenSize,
+  panel: string,
+): MapViewport | undefined {
+  const [left, top, right, bottom] = findFreeArea(size, panel);
+  const fitted = fit({ width: right - left, height: bottom - top }, BARE_MARGIN);
+  if (!fitted) return undefined;
+  const { surface } = fitted;
+  const centred = createViewport(surface, fitted.camera, size);
+  const camera = centred.panAndZoom([size.width / 2, size.height / 2], [(left + right) / 2, (top + bottom) / 2], 0);
+  return createViewport(surface, roundCamera(camera), size);
 }
 
 /** Decides where the camera is: where the view's `map` key says, or else fitted to the base layer. */
@@ -96,6 +114,8 @@ export class CameraController {
   /** The last camera that the user moved to, with all its digits. Rounding it to its text would jolt a gesture. */
   #moved: { text: string; camera: Camera } | undefined;
   #hasMeridianKey = false;
+  /** The source that the camera was fitted to, and the panel that was open then. Opening another does not move the map. */
+  #fitted: Pick<ViewState, "url" | "panel"> | undefined;
 
   /** `onChange` is called when a projection has loaded or failed. */
   constructor(onChange: () => void) {
@@ -125,6 +145,11 @@ export class CameraController {
     };
   }
 
+  /** Makes the next fit to the data leave room for the panel that is open now. */
+  forgetFit(): void {
+    this.#fitted = undefined;
+  }
+
   /** Lets a projection that could not be loaded load again. */
   retry(): void {
     this.#projections.clear();
@@ -151,7 +176,11 @@ export class CameraController {
       notices.push(`${name} has no place for the centre of map=${view.map}, so the view is fitted to the data.`);
       given = undefined;
     }
-    const fitted = fitViewport(surface, info, size, margin, base.outlineBounds);
+    if (given || this.#fitted?.url !== view.url) this.forgetFit();
+    if (!given) this.#fitted ??= { url: view.url, panel: view.panel };
+    const panel = hasUi ? this.#fitted?.panel : undefined;
+    const fit = (area: ScreenSize, around: ScreenSize) => fitViewport(surface, info, area, around, base.outlineBounds);
+    const fitted = panel ? fitBesidePanel(fit, size, panel) : fit(size, margin);
     if (!fitted) notices.push(`The data lies outside the area that ${name} can show.`);
     let viewport = fitted ?? (fitViewport(surface, undefined, size, margin) as MapViewport);
 

@@ -3,7 +3,7 @@ import { findAxisByRole, findTidxAxis, isSpatial, MESH_ROW } from "../../../mode
 import type { VariableInfo } from "../../../worker/tiles/variable-info.js";
 import { formatTitle, formatVersion } from "../../layers/legend.js";
 import type { MapLayer } from "../../layers/map-layer.js";
-import { WIDE_LAYOUT_PIXELS } from "../../session/camera.js";
+import { WIDE_LAYOUT_PIXELS } from "../../session/free-area.js";
 import type { Session } from "../../session/session.js";
 import { renderLabelled, renderSelect, renderSlider } from "../../ui/controls.js";
 import { formatLabel } from "../../ui/format.js";
