@@ -19,15 +19,10 @@ import { renderVariableCard } from "./variable/variable-card.js";
 function renderToolbar(session: Session, savePicture: () => void): TemplateResult {
   const centre: Point = [session.size.width / 2, session.size.height / 2];
   const zoomBy = (steps: number): void => session.moveCamera(session.viewport.panAndZoom(centre, centre, steps));
-  const fit = (): void => {
-    session.camera.forgetFit();
-    session.change({ map: undefined }, true);
-    session.refresh();
-  };
   return html`<div class="tools">
     <div class="card zoom">
       ${renderIconButton("plus", "Zoom in", () => zoomBy(1))} ${renderIconButton("minus", "Zoom out", () => zoomBy(-1))}
-      ${renderIconButton("fit", "Fit to the data", fit)}
+      ${renderIconButton("fit", "Fit to the data", () => session.fitToData())}
     </div>
     <div class="card">${renderPanelButtons(session, PANEL_GROUPS.data)}</div>
     <div class="card">${renderPanelButtons(session, PANEL_GROUPS.view)} ${renderToolButton("save", "Save a PNG", savePicture)}</div>

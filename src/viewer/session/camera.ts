@@ -6,6 +6,7 @@ import type { Bounds } from "../../model/grid.js";
 import { LoadCache } from "../../render/load-cache.js";
 import {
   type Camera,
+  clamp,
   clampCamera,
   fitGlobe,
   fitMercator,
@@ -34,6 +35,8 @@ const BARE_MARGIN: ScreenSize = { width: 8, height: 8 };
 const BAR_MARGIN: ScreenSize = { width: 24, height: BAR_PIXELS };
 /** Also keeps the data clear of the variable's card, in a layout where that starts open. */
 const PANEL_MARGIN: ScreenSize = { ...BAR_MARGIN, width: CARD_PIXELS };
+/** A fit that leaves room for a panel moves the camera from the tropics no further than this latitude. */
+const MAX_SHIFTED_LATITUDE = 70;
 /** A first view that is zoomed in to save bytes may use this fraction of the budget, so that it comes quickly. */
 const FIRST_VIEW_SHARE = 1 / 4;
 /** On a dense screen, tiles have at most about this many pixels in view, which bounds their memory. A 4K screen has them. */
@@ -96,7 +99,10 @@ function fitBesidePanel(
   const { surface } = fitted;
   const centred = createViewport(surface, fitted.camera, size);
   const camera = centred.panAndZoom([size.width / 2, size.height / 2], [(left + right) / 2, (top + bottom) / 2], 0);
-  return createViewport(surface, roundCamera(camera), size);
+  // Moving a world map far up the screen would put the camera on a pole, where the scale bar means nothing.
+  const isNearEquator = Math.abs(fitted.camera.lat) < MAX_SHIFTED_LATITUDE / 2;
+  const lat = isNearEquator ? clamp(camera.lat, -MAX_SHIFTED_LATITUDE, MAX_SHIFTED_LATITUDE) : camera.lat;
+  return createViewport(surface, roundCamera({ ...camera, lat }), size);
 }
 
 /** Decides where the camera is: where the view's `map` key says, or else fitted to the base layer. */

@@ -21,7 +21,7 @@ export function findFreeArea({ width, height }: ScreenSize, panel: string): Box 
   if (width < (isShort ? 560 : WIDE_LAYOUT_PIXELS)) return [0, isShort ? 0 : NARROW_HEADER_PIXELS, width, height / 2];
   const hasChart = CHART_PANELS.includes(panel);
   const drawer = hasChart ? 400 : 340;
-  const toolbar = width >= 1200 && height >= 600 ? 144 : 88;
+  const toolbar = width >= 1200 && height >= 600 ? 152 : 88;
   const right = isShort ? Math.min(drawer, width / 2 - 36) + 12 : drawer + toolbar + 12;
   const hasCard = width >= (hasChart ? 1080 : panel === "calculate" ? 960 : 1200);
   const bar = Math.min(BAR_PIXELS, height / 4);

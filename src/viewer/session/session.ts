@@ -156,6 +156,13 @@ export class Session {
     this.camera.viewport = createViewport(this.viewport.surface, camera, this.size);
   }
 
+  /** Fits the data into the part of the map that the open panel leaves in sight. */
+  fitToData(): void {
+    this.camera.forgetFit();
+    this.change({ map: undefined }, true);
+    this.#invalidate();
+  }
+
   togglePlayback(): void {
     if (this.playback.isPlaying) this.playback.stop();
     else this.playback.start();

@@ -42,6 +42,5 @@ export function renderGridControls(session: Session, info: VariableInfo): Templa
   };
   return html`${renderField("To CRS", "export.crs", "The data's own, or EPSG:…", "export-systems")}
     <datalist id="export-systems">${SUGGESTED_SYSTEMS.map(([code, name]) => html`<option value=${code}>${name}</option>`)}</datalist>
-    ${renderField("Cell size", "export.resolution", "Automatic, or in the CRS's units")}
-    ${isSet ? html`<p class="quiet">Each new cell takes the value under its centre, as in gdalwarp.</p>` : nothing}`;
+    ${renderField("Cell size", "export.resolution", "Automatic, or in the CRS's units")}`;
 }
