@@ -1,7 +1,7 @@
-import type { Label } from "../../model/dimension.js";
+import type { Dimension, Label } from "../../model/dimension.js";
 import { type Calendar, calendars } from "../../model/time/calendar.js";
 import type { VariableInfo } from "../../worker/tiles/variable-info.js";
-import { formatLabel } from "../ui/format.js";
+import { chooseLabelUnit, formatLabel } from "../ui/format.js";
 import { type AxisTick, listDateTicks, listNumberTicks, roundUpStep, toCalendarSeconds } from "./ticks.js";
 
 /** One axis of a chart. */
@@ -76,6 +76,13 @@ function createDateAxis(labels: readonly Label[], calendarName = ""): StepAxis |
   return undefined;
 }
 
+/** Returns whether the levels of a dimension count upwards. If the file does not say, its name and its levels decide. */
+function countsUpwards({ name, role, positive }: Dimension, greatestLevel: number): boolean {
+  if (positive) return positive === "up";
+  // Levels that are all negative, as a z below the sea's surface is, count upwards.
+  return role === "vertical" && ((UPWARD_NAME.test(name) && !DEPTH_NAME.test(name)) || greatestLevel <= 0);
+}
+
 /**
  * Returns the axis of some slices of a dimension, whose labels must have been read. Numbers and dates are placed true
  * to scale, and any other labels evenly. Depth and pressure increase downwards, and height upwards.
@@ -88,13 +95,13 @@ export function createDimensionAxis(
   const { name, role } = info.dims[axis];
   const labels = info.labels[axis].slice(start, stop) as Label[];
   if (labels.every((label) => typeof label === "number" && Number.isFinite(label))) {
-    const numbers = createNumberAxis(formatAxisTitle(name, info.labelUnits[axis]), labels as number[]);
-    // Levels that are all negative, as a z below the sea's surface is, count upwards.
-    const isUpward = (UPWARD_NAME.test(name) && !DEPTH_NAME.test(name)) || numbers.max <= 0;
+    const { unit, divisor } = chooseLabelUnit(info, axis);
+    const positions = labels.map((label) => Number(label) / divisor);
+    const numbers = createNumberAxis(formatAxisTitle(name, unit), positions);
     const leastWholeStep = role === "band" && labels.every(Number.isInteger) ? 1 : 0;
     const listTicks: ChartAxis["listTicks"] = (min, max, leastStep) =>
       listNumberTicks(min, max, Math.max(leastStep, leastWholeStep));
-    return { ...numbers, listTicks, isDownward: role !== "vertical" || !isUpward };
+    return { ...numbers, listTicks, isDownward: !countsUpwards(info.dims[axis], numbers.max) };
   }
   const formatNames = (): string[] => labels.map((_, step) => formatLabel(info, axis, start + step));
   return { ...(createDateAxis(labels, info.calendars[axis]) ?? createNameAxis(name, formatNames())), isDownward: true };

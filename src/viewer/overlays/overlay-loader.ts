@@ -5,7 +5,7 @@ import type { MapOverlays, OverlayHost } from "./map-overlays.js";
 
 /** A session, as far as the loader uses it. */
 interface OverlaySession extends OverlayHost {
-  readonly canvases: { addOverlay(overlay: { canvas: HTMLCanvasElement; update(): void }): void };
+  readonly canvases: { addDataCanvas(canvas: HTMLCanvasElement): void };
 }
 
 /** Loads the code of contours and vectors when a layer first asks for them. Only this file is part of the first view. */
@@ -24,7 +24,7 @@ export class OverlayLoader {
         if (code.state === "failed") notices.push(`Contours and vectors did not load: ${getErrorMessage(code.error)}`);
         if (code.state !== "done") return code.state === "failed";
         this.loaded = new code.value.MapOverlays(session, onChange, isStill);
-        for (const canvas of this.loaded.canvases) session.canvases.addOverlay({ canvas, update() {} });
+        for (const canvas of this.loaded.canvases) session.canvases.addDataCanvas(canvas);
       }
       return this.loaded?.update(drawnLayers, notices) ?? true;
     };

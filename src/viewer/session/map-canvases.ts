@@ -28,6 +28,8 @@ export class MapCanvases {
   error: RasterLensError | undefined;
   readonly basemap: Basemap;
   readonly overlays: CanvasOverlay[] = [];
+  /** The canvases between the data and the coastlines, from the bottom up. */
+  readonly #dataCanvases: HTMLCanvasElement[] = [];
   readonly #parent: HTMLElement;
   readonly #events: MapCanvasEvents;
   readonly #restarts = new RestartLimiter();
@@ -49,7 +51,7 @@ export class MapCanvases {
   /** The canvases that are not hidden, from the bottom up. */
   get visible(): HTMLCanvasElement[] {
     const overlays = this.overlays.map(({ canvas }) => canvas);
-    return [this.basemap.underlay, this.#map?.canvas ?? [], this.basemap.overlay, overlays]
+    return [this.basemap.underlay, this.#map?.canvas ?? [], this.#dataCanvases, this.basemap.overlay, overlays]
       .flat()
       .filter(({ hidden }) => !hidden);
   }
@@ -58,6 +60,12 @@ export class MapCanvases {
   addOverlay(overlay: CanvasOverlay): void {
     this.overlays.push(overlay);
     this.#parent.append(overlay.canvas);
+  }
+
+  /** Puts a canvas over the data, and under the coastlines, the graticule and the place names. */
+  addDataCanvas(canvas: HTMLCanvasElement): void {
+    this.#dataCanvases.push(canvas);
+    this.basemap.overlay.before(canvas);
   }
 
   /** Draws a frame over a base map, and returns notices about the base map. */

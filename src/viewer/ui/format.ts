@@ -20,22 +20,28 @@ function countTimeParts(labels: PartialLabels): number {
   return parts;
 }
 
+/** Returns the unit in which a dimension's numbers are shown, and what to divide them by. Levels in Pa are shown in hPa. */
+export function chooseLabelUnit({ labelUnits }: VariableInfo, axis: number): { unit?: string; divisor: number } {
+  const unit = labelUnits[axis];
+  return /^pa(scals?)?$/i.test(unit ?? "") ? { unit: "hPa", divisor: 100 } : { unit, divisor: 1 };
+}
+
 /**
  * Formats one label of a dimension: a number with its units, or a time as precisely as the dimension needs. A label
  * that has not been read is requested, and is an ellipsis until it arrives.
  */
 export function formatLabel(info: VariableInfo, axis: number, index: number): string {
-  const { labels, labelUnits } = info;
+  const { labels } = info;
   const label = labels[axis][index];
   if (label === undefined) return requestLabels(info, axis, index)?.state === "failed" ? "?" : "…";
   if (typeof label === "number") {
-    const units = labelUnits[axis];
-    if ((units === "seconds" || units === "minutes") && label % 1 === 0) {
-      const duration = labelDurations([label], units);
+    const { unit, divisor } = chooseLabelUnit(info, axis);
+    if ((unit === "seconds" || unit === "minutes") && label % 1 === 0) {
+      const duration = labelDurations([label], unit);
       return `${duration.labels[0]} ${duration.units}`;
     }
     const digits = Math.fround(label) === label ? 7 : 12;
-    return `${formatNumber(label, digits)} ${units ?? ""}`.trim();
+    return `${formatNumber(label / divisor, digits)} ${unit ?? ""}`.trim();
   }
   const [, date, minutes, seconds] = ISO_TIME.exec(label) ?? [];
   if (!date) return label;
