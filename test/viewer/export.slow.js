@@ -43,7 +43,7 @@ test("the slice on the map downloads as a COG, and a typed box of all dates as z
   await box.press("Enter");
   await page.getByRole("checkbox", { name: "All 6" }).check();
   await choose(page, "Zarr v3");
-  await page.getByText("More options").click();
+  await page.locator(".drawer").getByText("More options").click();
   await page.getByRole("combobox", { name: "Codec" }).selectOption("zstd");
   const zip = await downloaded(page);
   const series = await firstOf(zip);
@@ -67,8 +67,8 @@ test("a coordinate system and a cell size go into the link, and put the download
   await field.press("Enter");
   await expect.poll(() => page.url(), PATIENTLY).toContain("export.resolution=50000");
   const slice = await firstOf(await downloaded(page));
-  // The 40° of longitude are 4,452,780 m long in Web Mercator.
-  expect(slice.shape.at(-1)).toBe(89);
+  // The size is that of gdalwarp -t_srs EPSG:3857 -tr 50000 50000.
+  expect(slice.dims.slice(-2).map(({ size }) => size)).toEqual([45, 89]);
   expect([...(await slice.sample({ lon: -19, lat: 9 })).data]).toEqual([cubeValue("salt", 4, 1)]);
 });
 

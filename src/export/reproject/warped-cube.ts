@@ -36,7 +36,7 @@ export interface CubeWarp {
 }
 
 /** The source of each cell of a tile. */
-interface TilePlan {
+interface TileSources {
   readonly blocks: readonly BlockPixels[];
   /** This is 0 for a cell that lies outside the source, or under its mask. */
   readonly hasData: Uint8Array;
@@ -62,7 +62,7 @@ async function planTile({ level, toPlane }: CubeWarp, tile: Window, signal?: Abo
 }
 
 /** Returns the values of a tile for some slices, in C order. Each block is read once for all the slices that it holds. */
-async function gatherTile(warp: CubeWarp, { blocks, hasData }: TilePlan, slices: Window, signal?: AbortSignal) {
+async function gatherTile(warp: CubeWarp, { blocks, hasData }: TileSources, slices: Window, signal?: AbortSignal) {
   const { values, otherAxes, xAxis, yAxis } = warp.level;
   const target = allocate(values.dataType, product(slices.shape) * hasData.length);
   const cells: Record<number, Stored> = target;
