@@ -45,7 +45,10 @@ export function guessRoleFromName(name: string): Role | undefined {
   return usualNames.find(([, pattern]) => pattern.test(name.toLowerCase()))?.[0];
 }
 
-/** Parses CF's `positive` or GDAL's `DIRECTION`, in any case, into the member of a dimension that holds it. */
+/**
+ * Parses CF's `positive` or GDAL's `DIRECTION`, in any case, into the member of a dimension that holds it.
+ * @internal
+ */
 export function parsePositive(text: unknown): Pick<Dimension, "positive"> {
   const direction = String(text).trim().toLowerCase();
   return direction === "up" || direction === "down" ? { positive: direction } : {};
