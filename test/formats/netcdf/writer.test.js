@@ -58,3 +58,11 @@ test("labels that are text are kept, and so is the title of the source's file", 
   expect(await (await (await open(path)).variable()).labels("member")).toEqual(["ctrl", "été"]);
   expect(readFileSync(path).includes("Météo")).toBe(true);
 });
+
+test("GeoTransform, with which GDAL 3.12 turns a north-up file over, is written only for a single row", async () => {
+  const variable = await (await open(join(FIXTURES, "rasters/overlap.vrt"))).variable();
+  const [whole, row] = ["whole.nc", "row.nc"].map((name) => join(folder, name));
+  await exportVariable(variable, whole);
+  await exportVariable(variable, row, { selection: { y: 0 } });
+  expect([whole, row].map((path) => readFileSync(path).includes("GeoTransform"))).toEqual([false, true]);
+});

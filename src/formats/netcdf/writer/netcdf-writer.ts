@@ -78,7 +78,10 @@ async function planNetcdf(subset: Subset, options: ExportOptions): Promise<Write
   const { cube, georeference, nodata, notices } = subset;
   const [version, type] = [chooseVersion(subset), cube.dataType];
   const wkt = georeference.crs && (await formatWkt(georeference.crs));
-  const planned = planCfVariable(subset, { shape: cube.shape, georeference, wkt });
+  // GDAL 3.12 turns a north-up file upside down if it has a `GeoTransform`. So that attribute is written only if a
+  // single row or column leaves the coordinates unable to give the size of a cell.
+  const transform = cube.shape.slice(-2).includes(1) ? georeference.transform : undefined;
+  const planned = planCfVariable(subset, { shape: cube.shape, georeference: { ...georeference, transform }, wkt });
   const coordinates = planned.coordinates.map(toClassicVariable);
   // Text labels are an auxiliary coordinate (CF 6.1). Unless they are listed, GDAL takes their characters for a raster.
   const textNames = coordinates.filter((coordinate) => coordinate.type === "char").map(({ name }) => name);
