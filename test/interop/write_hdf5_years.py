@@ -50,6 +50,17 @@ def write_with_xarray(path, engine, unlimited=(), time_encoding=()):
     dataset.to_netcdf(path, engine=engine, unlimited_dims=unlimited, encoding={"sst": CHUNKED, "time": dict(time_encoding)})
 
 
+def write_many(path, engine, storage, unlimited=(), has_height=False):
+    """xarray puts each header after the values of the variable before. `sst` is the 20th variable."""
+    dims = ("time", "lat", "lon")
+    others = {f"other{index:02}": (dims, np.full(SHAPE, index, "i1")) for index in range(19)}
+    time = ("time", np.arange(365), {"units": TIME_UNITS})
+    height = {"height": (dims, np.zeros(SHAPE, "i1"))} if has_height else {}
+    dataset = xarray.Dataset({**others, "sst": (dims, values, {"units": "K"})}, {"time": time, **coordinates, **height})
+    encoding = {name: {"chunksizes": storage.get("chunksizes")} for name in others}
+    dataset.to_netcdf(path, engine=engine, unlimited_dims=unlimited, encoding={**encoding, "sst": storage})
+
+
 WRITERS = {
     "netcdf4-fixed": lambda path: write_at_once(path, 365),
     "netcdf4-unlimited": lambda path: write_at_once(path, None),
@@ -60,6 +71,9 @@ WRITERS = {
     "xarray-time-in-ones": lambda path: write_with_xarray(path, "netcdf4", ["time"], {"chunksizes": (1,)}),
     "h5netcdf-fixed": lambda path: write_with_xarray(path, "h5netcdf"),
     "h5netcdf-unlimited": lambda path: write_with_xarray(path, "h5netcdf", ["time"]),
+    "many-chunked": lambda path: write_many(path, "netcdf4", CHUNKED, ["time"]),
+    "many-contiguous": lambda path: write_many(path, "netcdf4", {}),
+    "many-h5netcdf": lambda path: write_many(path, "h5netcdf", CHUNKED, has_height=True),
 }
 
 files = []

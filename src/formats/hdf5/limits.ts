@@ -11,3 +11,7 @@ export const MAX_USER_BLOCK_BYTES = 2 ** 26;
  * suggests, and a file can refer to the same ones again and again.
  */
 export const MIN_CHARGED_BYTES = 128;
+/** The largest single structure, such as a heap or an object header. */
+export const MAX_STRUCTURE_BYTES = 16 * 2 ** 20;
+/** The most messages in one block of an object header, which is the most that a header of version 1 can count. */
+export const MAX_HEADER_MESSAGES = 65_535;

@@ -16,7 +16,7 @@ import { decodeElements } from "./objects/attributes.js";
 import { decodeNumbers, type NumberDatatype, type TextDatatype } from "./objects/datatype.js";
 
 /** The attributes by which netCDF and HDF5 describe dimensions and themselves. netCDF does not show them. */
-const HIDDEN_ATTRIBUTE = /^(DIMENSION_LIST|_Netcdf4(Dimid|Coordinates)|_NCProperties|_nc3_strict)$/;
+const HIDDEN_ATTRIBUTE = /^((DIMENSION|REFERENCE)_LIST|_Netcdf4(Dimid|Coordinates)|_NCProperties|_nc3_strict)$/;
 const SCALE_ATTRIBUTE = /^(CLASS|NAME)$/;
 /** What netCDF puts before the name of a variable that is named like a dimension but is not its coordinate. */
 const NON_COORDINATE_PREFIX = /(?<=^|\/)_nc4_non_coord_(?=[^/]+$)/;

@@ -2,7 +2,7 @@ import { corruptError } from "../../../model/error.js";
 import { limitError, MAX_METADATA_BYTES } from "../../../model/limits.js";
 import { type ByteRange, concatBytes, PROBE_RANGE } from "../../../store/store.js";
 import type { OpenContext } from "../../context.js";
-import { MIN_CHARGED_BYTES } from "../limits.js";
+import { MAX_STRUCTURE_BYTES, MIN_CHARGED_BYTES } from "../limits.js";
 import { FieldReader } from "./fields.js";
 import type { Superblock } from "./superblock.js";
 
@@ -13,6 +13,10 @@ const READ_AHEAD_PAGES = 2;
 const RUN_READ_AHEAD_PAGES = 8;
 /** Metadata that was defined before any values lies at the start, in no useful order, so these pages come together. */
 const HEAD_PAGES = 20;
+/** The bytes at the start of a file that take at most one request after the first. */
+export const HEAD_BYTES = HEAD_PAGES * PAGE_BYTES;
+/** Structures that are further apart than this take a request each. */
+export const RUN_BYTES = RUN_READ_AHEAD_PAGES * PAGE_BYTES;
 
 /**
  * An open HDF5 file. Its metadata is a graph of small structures that may lie anywhere, so they are read through cached
@@ -55,7 +59,7 @@ export class Hdf5File {
 
   /** Reads stored values. They are fetched exactly, unless they came along with some metadata. */
   async readValues(range: ByteRange, signal?: AbortSignal): Promise<Uint8Array> {
-    const pages = range.length <= RUN_READ_AHEAD_PAGES * PAGE_BYTES ? listPages(range) : undefined;
+    const pages = range.length <= RUN_BYTES ? listPages(range) : undefined;
     if (pages?.every((page) => this.#hasPage(page)))
       return this.#checkLength(await this.#readPages(range, pages, signal), range);
     const [bytes] = await Promise.all([this.context.store.get("", range, signal), this.checkEnd(signal)]);
@@ -170,6 +174,13 @@ export class MetadataReader {
     this.#signal?.throwIfAborted();
     const range = this.file.locate(address, length);
     this.charge(length);
+    if (length > MAX_STRUCTURE_BYTES)
+      throw limitError(
+        `A header or a heap of ${this.file.name} is`,
+        MAX_STRUCTURE_BYTES,
+        "bytes",
+        "It may be damaged.",
+      );
     return new FieldReader(await this.file.readMetadata(range, this.#signal), this.sizes, address);
   }
 

@@ -13,6 +13,7 @@ import { type HeaderMessage, IS_SHARED, MESSAGE, readSharedFromHeap, resolveMess
 const [HAS_SHARED_DATATYPE, HAS_SHARED_DATASPACE] = [1, 2];
 /** What an element of text or a list is taken to cost in memory, beside its own bytes. */
 const ELEMENT_BYTES = 256;
+const ATTACHMENT_BYTES = 64;
 
 /** JSON has no NaN, infinity or integer beyond 2^53, so those are given as text, as Zarr spells them. */
 function toJsonNumber(value: Stored): number | string {
@@ -40,6 +41,17 @@ export async function decodeElements(
   return Promise.all(Array.from({ length: count }, () => decodeElement(fields.takeFields(type.size))));
 }
 
+/** Returns a dimension scale's `REFERENCE_LIST`, as the address and the axis of each dataset that it is attached to. */
+function decodeAttachments(reader: MetadataReader, bytes: Uint8Array, size: number): [number, number][] {
+  const count = size < reader.sizes.addressBytes + 4 ? 0 : bytes.length / size;
+  reader.charge(count * ATTACHMENT_BYTES);
+  const fields = new FieldReader(bytes, reader.sizes);
+  return Array.from({ length: count }, () => {
+    const attachment = fields.takeFields(size);
+    return [attachment.address(), attachment.uint(4)];
+  });
+}
+
 /** Returns an attribute's name and value, or nothing if it is of a type that has no JSON value, such as a compound. */
 async function parseAttribute(reader: MetadataReader, fields: FieldReader): Promise<[string, unknown][]> {
   const version = fields.expectVersion("an attribute", 1, 2, 3);
@@ -53,9 +65,11 @@ async function parseAttribute(reader: MetadataReader, fields: FieldReader): Prom
     resolveMessage(reader, { type, flags: version > 1 && flags & sharedFlag ? IS_SHARED : 0, fields: part });
   const name = decodeChars(nameFields.takeUntilNul());
   const type = parseDatatype(await resolve(MESSAGE.datatype, HAS_SHARED_DATATYPE, typeFields));
-  if (type.kind === "other") return [];
+  if (type.kind === "other" && name !== "REFERENCE_LIST") return [];
   const { shape } = parseDataspace(await resolve(MESSAGE.dataspace, HAS_SHARED_DATASPACE, spaceFields));
-  const values = await decodeElements(reader, fields.take(product(shape) * type.size), type);
+  const bytes = fields.take(product(shape) * type.size);
+  if (type.kind === "other") return [[name, decodeAttachments(reader, bytes, type.size)]];
+  const values = await decodeElements(reader, bytes, type);
   // netCDF stores empty text with no elements, and its oldest releases stored text as an array of characters.
   if (type.kind === "text" && (values.length === 0 || type.size === 1)) return [[name, values.join("")]];
   return [[name, values.length === 1 && type.kind !== "list" ? values[0] : values]];

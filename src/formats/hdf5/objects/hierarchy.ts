@@ -6,6 +6,7 @@ import type { MetadataReader } from "../file/hdf5-file.js";
 import { MAX_SOFT_LINK_HOPS } from "../limits.js";
 import { readAttributes } from "./attributes.js";
 import { type Hdf5Dataset, readDataset } from "./dataset.js";
+import { findDeferredLinks } from "./deferred-links.js";
 import { type GroupLink, readLinks } from "./links.js";
 import { readObjectHeader } from "./object-header.js";
 
@@ -26,6 +27,17 @@ export interface Hdf5Listing {
   readonly nodes: readonly Hdf5Node[];
   /** For each path that could not be read, the reason. */
   readonly failures: ReadonlyMap<string, RasterLensError>;
+  /** The names in the root group, in order. */
+  readonly rootNames: readonly string[];
+  /** The addresses of the root's variables whose headers have not been read, by name. They are not in `nodes`. */
+  readonly deferred: ReadonlyMap<string, number>;
+}
+
+/** Reads a dataset that a listing deferred. */
+export async function readDeferredNode(reader: MetadataReader, path: string, address: number): Promise<Hdf5Node> {
+  const messages = await readObjectHeader(reader, address);
+  const [attributes, dataset] = await Promise.all([readAttributes(reader, messages), readDataset(reader, messages)]);
+  return { path, address, attributes, dataset };
 }
 
 /**
@@ -36,6 +48,7 @@ export async function listHdf5File(reader: MetadataReader): Promise<Hdf5Listing>
   const { name: fileName, superblock } = reader.file;
   const failures = new Map<string, RasterLensError>();
   let linkCount = 0;
+  let deferred = new Map<string, number>();
 
   const getHeader = (address: number) => reader.loadOnce(`header ${address}`, () => readObjectHeader(reader, address));
   const getLinks = (address: number): Promise<GroupLink[]> =>
@@ -78,7 +91,9 @@ export async function listHdf5File(reader: MetadataReader): Promise<Hdf5Listing>
       linkCount += links.length;
       if (linkCount > MAX_LISTED_NODES)
         throw limitError(`${fileName} has`, MAX_LISTED_NODES, "groups and datasets", "Split it.");
-      return Promise.all(links.map((link) => listMember(link, joinKey(path, link.name), [...ancestors, address])));
+      if (path === "") deferred = await findDeferredLinks(links, getContents);
+      const wanted = path === "" ? links.filter(({ name }) => !deferred.has(name)) : links;
+      return Promise.all(wanted.map((link) => listMember(link, joinKey(path, link.name), [...ancestors, address])));
     };
     const [[attributes, dataset], members] = await Promise.all([
       getContents(address),
@@ -102,5 +117,7 @@ export async function listHdf5File(reader: MetadataReader): Promise<Hdf5Listing>
     }
   }
 
-  return { nodes: await listObject(superblock.rootAddress, "", []), failures };
+  const nodes = await listObject(superblock.rootAddress, "", []);
+  const rootNames = (await getLinks(superblock.rootAddress)).map(({ name }) => name);
+  return { nodes, failures, rootNames, deferred };
 }

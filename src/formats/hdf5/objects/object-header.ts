@@ -1,8 +1,10 @@
 // Reads object headers, whose messages describe a group or a dataset (specification, IV.A).
 import { RasterLensError } from "../../../model/error.js";
+import { limitError } from "../../../model/limits.js";
 import type { FieldReader } from "../file/fields.js";
 import { openFractalHeap } from "../file/fractal-heap.js";
 import type { MetadataReader } from "../file/hdf5-file.js";
+import { MAX_HEADER_MESSAGES } from "../limits.js";
 
 /** The types of the messages that are read. */
 export const MESSAGE = {
@@ -64,6 +66,8 @@ function splitMessages(reader: MetadataReader, block: FieldReader, headerFlags: 
       const fault = `${reader.file.name} uses a newer feature of HDF5 than is read (header message ${type}).`;
       throw new RasterLensError("unsupported", `${fault} Rewrite it with h5repack.`);
     }
+    if (messages.length === MAX_HEADER_MESSAGES)
+      throw limitError(`A header of ${reader.file.name} has`, MAX_HEADER_MESSAGES, "messages", "It may be damaged.");
     reader.charge(0);
     messages.push({ type, flags, creationOrder, fields: block.takeFields(size) });
   }
