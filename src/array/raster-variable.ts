@@ -36,7 +36,9 @@ export function createVariable(raster: Raster, namedSelection: Selection): Varia
     dims: omitMeshRow(dims, dims).map(({ positive: _, ...dim }) => dim),
     levels: levels.map(({ values }) => ({ shape: omitMeshRow(values.shape, dims) })),
     selection: namedSelection,
-    notices,
+    get notices() {
+      return raster.notices;
+    },
 
     async labels(dimension, { signal } = {}) {
       return (

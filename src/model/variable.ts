@@ -33,7 +33,7 @@ export interface Variable {
    * the fragment names none.
    */
   readonly selection: Selection;
-  /** Sentences that say what could not be understood, such as an unknown coordinate system. */
+  /** Sentences that say what could not be understood, such as an unknown coordinate system. A read may add one. */
   readonly notices: readonly string[];
   /**
    * Reads the coordinate values of a dimension. They are numbers, names, or dates as ISO 8601 UTC text in the file's

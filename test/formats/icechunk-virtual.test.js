@@ -26,7 +26,8 @@ const archive = join(made, "archive.bin");
 const host = await serve({ "/made/": made, "/": REPOSITORIES });
 const archiveHost = await serve({ "/": made }, { validators: ["etag", "last-modified"] });
 const datedHost = await serve({ "/": made }, { validators: ["last-modified"] });
-const hosts = [host, archiveHost, datedHost];
+const silentHost = await serve({ "/": made }, { validators: [] });
+const hosts = [host, archiveHost, datedHost, silentHost];
 const setArchiveDate = (date) => utimesSync(archive, date, date);
 const A_SECOND_LATER = new Date(Number(ARCHIVE_DATE) + 1000);
 
@@ -125,6 +126,17 @@ describe.each(["virtual-v1", "virtual-v2"])("%s", (path) => {
     expect(await read(url, "etag")).toEqual(VALUES);
     setArchiveDate(new Date("2100-01-01"));
     await expectFailure(read(url, "etag"), "changed", /newer than the snapshot/);
+  });
+
+  test.each([
+    ["etag", 1, silentHost],
+    ["dated", 1, silentHost],
+    ["plain", 0, silentHost],
+    ["dated", 0, datedHost],
+  ])("a read of %s adds %i notices of a checksum that cannot be checked", async (name, count, from) => {
+    const variable = await (await open(serveWith(`${from.url}/archive.bin`))).variable(name);
+    expect([...(await variable.read()).data]).toEqual(VALUES);
+    expect(variable.notices.filter((notice) => /archive\.bin .* not checked/.test(notice))).toHaveLength(count);
   });
 
   test("a file that is absent or short is an error, and not no data", async () => {

@@ -26,7 +26,8 @@ interface TableRequest {
 }
 
 async function printTable({ raster, notices, listReads, computeRows }: TableRequest, flags: Flags): Promise<void> {
-  printNotices([...raster.notices, ...notices]);
+  const earlyNotices = [...raster.notices, ...notices];
+  printNotices(earlyNotices);
   if (flags.cost) {
     const [cost, advice] = [await estimateReadCost(listReads()), describeChunking(raster)];
     const text = [`This would read ${describeCost(cost)}.`, ...advice].join("\n");
@@ -36,6 +37,7 @@ async function printTable({ raster, notices, listReads, computeRows }: TableRequ
   if (!flags.yes && isLargeRead(estimateDecodedCost(listReads())))
     await confirmLargeRead(await estimateReadCost(listReads()), flags);
   const table = await withProgress("Reading", computeRows);
+  printNotices(raster.notices.filter((notice) => !earlyNotices.includes(notice)));
   const text = flags.json ? `[\n${table.map((row) => `  ${JSON.stringify(row)}`).join(",\n")}\n]\n` : toCsv(table);
   process.stdout.write(process.stdout.isTTY ? toPrintable(text) : text);
 }

@@ -105,13 +105,19 @@ export async function openIcechunk(
     ...rasters,
     notices: [...version.notices, ...(rasters.notices ?? [])],
     history: { current: snapshot.commit, listRefs: repository.listRefs, readPage: repository.readPage },
-    openRaster(name, rasterSignal) {
+    async openRaster(name, rasterSignal) {
       const isNamed = ({ path }: { path: string }): boolean => path === (name ?? rasters.names[0]);
       // A failure is left for a read to report.
       prefetchManifest(opened.manifests, snapshotNodes.find(isNamed), nodes.find(isNamed), rasterSignal).catch(
         () => {},
       );
-      return rasters.openRaster(name, rasterSignal);
+      const raster = await rasters.openRaster(name, rasterSignal);
+      return {
+        ...raster,
+        get notices() {
+          return [...raster.notices, ...opened.virtualFiles.notices];
+        },
+      };
     },
   };
 }

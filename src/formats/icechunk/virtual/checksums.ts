@@ -50,17 +50,20 @@ export class ChecksumGuard {
 
   /**
    * Throws if the file has changed. Call it after a read, since it goes by the headers of the store's first reply. The
-   * store itself makes sure that all its later replies are of that same version.
+   * store itself makes sure that all its later replies are of that same version. It returns false if the chunk has a
+   * checksum and the host gives nothing to check it by.
    */
-  async check({ etag, lastModified }: VirtualChunkRef): Promise<void> {
+  async check({ etag, lastModified }: VirtualChunkRef): Promise<boolean> {
     const version = this.#file.getVersion?.();
-    if (!version) return;
+    if (!version || (etag === undefined && lastModified === undefined)) return true;
     if (lastModified !== undefined && isModifiedAfter(version, lastModified))
       throw this.#changedError(`it was modified on ${version.modified}`);
-    if (etag !== undefined) await this.#checkEtag(stripEtag(etag), version);
+    const isMatch = etag !== undefined && (await this.#checkEtag(stripEtag(etag), version));
+    return isMatch || version.modified !== undefined;
   }
 
-  async #checkEtag(etag: string, version: FileVersion): Promise<void> {
+  /** Throws if the file has changed, and returns whether its ETag is known to match. */
+  async #checkEtag(etag: string, version: FileVersion): Promise<boolean> {
     // A browser hides the ETag of another origin, unless that exposes it.
     if (version.etag === undefined && !this.#answers.has(etag))
       this.#answers.set(etag, askHostForMatch(this.#file.name, etag));
@@ -69,6 +72,7 @@ export class ChecksumGuard {
     // Last-Modified is never hidden.
     if (isMatch === undefined && isModifiedAfter(version, this.#commitSeconds))
       throw this.#changedError("it is newer than the snapshot, and its host does not expose the ETag");
+    return isMatch === true;
   }
 
   #changedError(evidence: string): RasterLensError {

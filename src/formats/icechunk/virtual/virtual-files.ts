@@ -18,6 +18,8 @@ interface VirtualFile {
 
 /** Reads the files outside a repository that its virtual chunks are in. */
 export class VirtualFiles {
+  /** This gains a sentence when a chunk is first read whose checksum cannot be checked. */
+  readonly notices: string[] = [];
   readonly #context: OpenContext;
   readonly #repository: Repository;
   readonly #commitDate: string;
@@ -38,7 +40,10 @@ export class VirtualFiles {
     const { store, guard } = await reportAsCorrupt(what, async () => this.#openFile(ref.location, containers, what));
     const bytes = await store.get("", range, signal);
     if (!bytes) throw new RasterLensError("not-found", `${what} is in ${store.name}, which was not found.`);
-    await guard.check(ref);
+    if (!(await guard.check(ref)) && this.notices.length === 0) {
+      const fault = `The host of ${store.name} does not say which version of that file it serves`;
+      this.notices.push(`${fault}, so the checksums of its virtual chunks are not checked. It may have changed.`);
+    }
     if (bytes.length < range.length) throw corruptError(what, `${store.name} ends before it does`);
     return bytes;
   }
