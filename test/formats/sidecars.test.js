@@ -90,10 +90,10 @@ describe("requests", () => {
     const { released, release } = gate();
     host.intercept = ({ path }) => (path === "/short.tif" ? undefined : released);
     const opening = openFirst(`${host.url}/short.tif?token=a%20b`);
-    await expect.poll(() => listOtherPaths("short.tif")).toHaveLength(17);
+    await expect.poll(() => listOtherPaths("short.tif")).toHaveLength(18);
     release();
     await expectAsGdal(await opening, findCase("short.tif"));
-    expect(host.log.map(({ search }) => search)).toEqual(new Array(18).fill("?token=a%20b"));
+    expect(host.log.map(({ search }) => search)).toEqual(new Array(19).fill("?token=a%20b"));
   });
 
   test("a name with a space and a percent sign finds its sidecars", async () => {
@@ -193,4 +193,10 @@ describe("a picture", () => {
     for (const offset of [16, 20]) bytes.writeUInt32BE(side, offset);
     await expect(read("a.png", bytes)).rejects.toMatchObject({ code });
   });
+});
+
+test("a MapInfo table, by which GDAL would place the raster, gets a notice", async () => {
+  const table = '!table\n!version 300\n\nDefinition Table\n  File "a.tif"\n  Type "RASTER"\n';
+  const variable = await openFirst(putTogether({ "a.tif": readFixture("short.tif"), "a.tab": table }));
+  expect(variable.notices).toContainEqual(expect.stringMatching(/a\.tab is a MapInfo table, which is not read/));
 });

@@ -39,7 +39,7 @@ export interface Sidecars {
   readonly overviews: readonly (TiffSidecar | undefined)[];
   readonly mask?: TiffSidecar;
   readonly maskOverviews?: TiffSidecar;
-  /** A sentence for each file that may exist, and could not be fetched. */
+  /** A sentence for each file that may exist, and could not be fetched or is of a kind that is not read. */
   readonly notices: readonly string[];
 }
 
@@ -110,8 +110,8 @@ export async function findSidecars(
   }
   const spell = (start: string, end: string): string[] => [start + end.toLowerCase(), start + end.toUpperCase()];
   // GDAL and ArcGIS add their suffixes in lower case, so a host is asked for capitals only if the name is all in them.
-  const append = (suffix: string): string[] =>
-    !isRemote || fileName === fileName.toUpperCase() ? spell(fileName, suffix) : [fileName + suffix];
+  const append = (suffix: string, start = fileName): string[] =>
+    !isRemote || fileName === fileName.toUpperCase() ? spell(start, suffix) : [start + suffix];
   const findText = (names: string[]) => findFirst(names, (name) => fetchText(store, name, signal));
   const findTiff = (suffix: string) => findFirst(append(suffix), (name) => fetchTiff(context, name, signal));
 
@@ -119,7 +119,8 @@ export async function findSidecars(
   const derived = extension.length > 1 ? [`${extension[0]}${extension.at(-1)}w`, `${extension}w`] : [];
   const worldNames = [...derived, ...worldExtensions, "wld"].flatMap((end) => spell(`${stem}.`, end));
   const [needsOverviews, needsMask] = [images.length === 1, masks.length === 0];
-  const found = await Promise.all([
+  const [tab, ...found] = await Promise.all([
+    isPlaced(georeference) ? undefined : findText(append(".tab", stem)),
     findText(append(".aux.xml")),
     georeference.transform ? undefined : findText(worldNames),
     isPlaced(georeference) && georeference.namesCrs ? undefined : findText(spell(`${stem}.`, "prj")),
@@ -129,9 +130,13 @@ export async function findSidecars(
     needsOverviews ? findTiff(".ovr.ovr") : undefined,
     isPlaced(georeference) ? undefined : findText([...spell(`${stem}.`, "rpb"), ...spell(`${stem}_`, "rpc.txt")]),
   ]);
-  if (!found.some(Boolean) && notices.length === 0) return undefined;
-  const [auxXml, worldFile, prj, overviews, mask, maskOverviews, furtherOverviews, rpcFile] = found;
   const failures = notices.length > 1 ? [`${notices[0]} Other files beside it could not be read either.`] : notices;
+  if (tab && /^\s*!table/i.test(tab.text)) {
+    const fault = `${tab.name} is a MapInfo table, which is not read. GDAL can place the raster by it.`;
+    failures.push(`${fault} Rewrite the raster with: gdal_translate -of COG`);
+  }
+  if (!found.some(Boolean) && failures.length === 0) return undefined;
+  const [auxXml, worldFile, prj, overviews, mask, maskOverviews, furtherOverviews, rpcFile] = found;
   return {
     auxXml,
     worldFile,

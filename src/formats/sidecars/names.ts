@@ -19,7 +19,7 @@ export function listSidecarPaths(path: string): string[] {
   if (extension.startsWith("jp") && extension.endsWith("g")) worldExtensions.push("jpw");
   return [
     ...listOwnSidecarPaths(path),
-    ...spellBothWays([...worldExtensions, "prj", "rpb"]).map((end) => `${stem}.${end}`),
+    ...spellBothWays([...worldExtensions, "prj", "rpb", "tab"]).map((end) => `${stem}.${end}`),
   ];
 }
 
