@@ -57,6 +57,11 @@ export interface BlockArray {
    * of its blocks can be fetched alone.
    */
   narrowTo?(window: Window): BlockArray;
+  /**
+   * Lists the reads that a window is likely to take, for a cost estimate. Only a coarse level that may be made from finer
+   * cells has this method, as in a VRT whose sources have no overviews.
+   */
+  listSourceReads?(window: Window, signal: AbortSignal): Promise<WindowRead[]>;
   /** This is present if the values are derived and not stored. */
   readonly formula?: Formula;
 }

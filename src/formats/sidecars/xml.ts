@@ -1,10 +1,21 @@
 // Reads GDAL's XML documents. Like GDAL, it matches the names of elements and attributes in any case.
 import { parseXml as parseDocument, XmlElement } from "@rgrove/parse-xml";
+import { limitError } from "../../model/limits.js";
 
 export type { XmlElement };
 
+/** The most elements in a document. Each takes about 300 bytes of memory, and a source of a VRT has about seven. */
+const MAX_ELEMENTS = 400_000;
+
+function checkElementCount(text: string): void {
+  const startTag = /<[^/]/g;
+  for (let count = 0; startTag.test(text); count++)
+    if (count === MAX_ELEMENTS) throw limitError("An XML file has", MAX_ELEMENTS, "elements", "Split it.");
+}
+
 /** Returns the root element of a document. It throws an ordinary error, whose message suits `corruptError`. */
 export function parseXml(text: string): XmlElement {
+  checkElementCount(text);
   try {
     // GDAL allows space before the declaration, and writers in C leave a zero byte at the end.
     const { root } = parseDocument(text.replaceAll("\0", "").trim(), { ignoreUndefinedEntities: true });

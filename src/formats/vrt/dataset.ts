@@ -12,7 +12,7 @@ import type { GdalDataset } from "../tiff/dataset.js";
 import { describeItems } from "../tiff/details.js";
 import { createGdalMetadata } from "../tiff/ifd/gdal-metadata.js";
 import { selectFirstBand } from "../tiff/pyramid.js";
-import { createMosaicArray, type Mosaic } from "./mosaic.js";
+import { createMosaicArray, type Mosaic, withSourceReads } from "./mosaic.js";
 
 /** A level whose sides are no longer than this is the last. */
 const SMALL_LEVEL_SIDE = 512;
@@ -82,8 +82,8 @@ export async function describeVrt(
     }),
   };
   const dataset = await addStoredOverviews(context, own, signal);
-  const computed =
-    dataset.images.length > 1 ? [] : listHalvedSizes(full).map((size) => createMosaicArray(mosaic, bands, size));
+  const computedSizes = dataset.images.length > 1 ? [] : listHalvedSizes(full);
+  const computed = computedSizes.map((size) => withSourceReads(mosaic, createMosaicArray(mosaic, bands, size)));
   const images = [...dataset.images, ...computed];
   const masks = mask
     ? images.map(({ shape }) => selectFirstBand(createMosaicArray(mosaic, [mask], shape.slice(1))))

@@ -112,3 +112,33 @@ export function createMosaicArray(mosaic: Mosaic, bands: readonly VrtBand[], siz
     },
   };
 }
+
+/** Returns the size of the cells of the first source's coarsest level, in those of the VRT's full resolution. */
+async function measureCoarsestCells(mosaic: Mosaic, { sources: [first] }: VrtBand, signal: AbortSignal) {
+  if (!first) return Infinity;
+  const { levels } = await mosaic.openFile(first.fileName, signal);
+  // The coarse levels of a nested VRT may themselves be made from its full resolution.
+  const stored = levels.filter(({ values }) => !values.listSourceReads);
+  const [full, coarsest] = [stored[0], stored[stored.length - 1]].map(({ values }) => values.shape[2]);
+  return Math.max(1, (full / coarsest) * (first.to[1].size / first.from[1].size || 1));
+}
+
+/** Lets a coarse level say what it costs. All the sources are taken to have such overviews as the first has. */
+export function withSourceReads(mosaic: Mosaic, level: BlockArray): BlockArray {
+  const { bands, height, width } = mosaic.layout;
+  let finer: BlockArray | undefined;
+  return {
+    ...level,
+    async listSourceReads(window, signal) {
+      // A source that cannot be opened is reported when its cells are read.
+      const cellSize = await measureCoarsestCells(mosaic, bands[0], signal).catch(() => Infinity);
+      if (cellSize >= width / level.shape[2]) return [{ array: level, window }];
+      finer ??= createMosaicArray(mosaic, bands, [Math.ceil(height / cellSize), Math.ceil(width / cellSize)]);
+      const array = finer;
+      const scale = (cell: number, axis: number): number => (cell * array.shape[axis]) / level.shape[axis];
+      const start = window.start.map((cell, axis) => Math.floor(scale(cell, axis)));
+      const shape = window.shape.map((size, axis) => Math.ceil(scale(window.start[axis] + size, axis)) - start[axis]);
+      return [{ array, window: { start, shape } }];
+    },
+  };
+}

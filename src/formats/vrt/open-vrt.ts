@@ -23,6 +23,7 @@ import { isVrt } from "./signature.js";
 const SOURCE_FORMATS = [tiffFormat, jpeg2000Format, pictureFormat];
 /** What an open source is taken to cost in the cache, apart from its blocks. */
 const OPEN_SOURCE_BYTES = 16 * 1024;
+const LONG_VRT_BYTES = 2 ** 20;
 
 /** Throws if a source is one of the VRTs that it is a source of. */
 function checkNotAncestor({ name }: Store, ancestors: readonly string[]): void {
@@ -61,7 +62,11 @@ async function openVrtWithin(context: OpenContext, outer: readonly string[], sig
     throw limitError(`${store.name} is nested`, MAX_VRT_NESTING, "VRTs deep", "Flatten them.");
   const bytes = await store.get("", undefined, signal, MAX_VRT_BYTES);
   if (!bytes) throw fileChangedError(store.name, "removed");
-  const root = parseXml(decodeText(bytes));
+  const text = decodeText(bytes);
+  // The parser would take seconds to find that a long file is cut short.
+  if (bytes.length > LONG_VRT_BYTES && !/<\/VRTDataset\s*>/i.test(text))
+    throw corruptError(store.name, "it is cut short");
+  const root = parseXml(text);
   const layout = parseVrtLayout(root);
   const fileNames = [...layout.bands, ...(layout.mask ? [layout.mask] : [])].flatMap(({ sources }) =>
     sources.map(({ fileName }) => fileName),

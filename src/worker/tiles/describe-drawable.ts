@@ -64,11 +64,12 @@ export async function describeDrawable(drawable: Drawable, signal: AbortSignal):
     box: grid.nativeSpace.box,
     unit: grid.nativeSpace.unit,
     sizes: raster.levels.map(({ values: { shape } }) => [shape[drawable.xAxis], shape[drawable.yAxis]]),
-    sliceBytes: spec
-      ? (await import("./map-cost.js")).computeStoredSliceBytes(drawable)
-      : levels.map(
-          (level) => countLevelBlocks(drawable, level).reduce((a, b) => a * b) * computeBlockBytes(level.values),
-        ),
+    sliceBytes:
+      spec || levels.some(({ values }) => values.listSourceReads)
+        ? await (await import("./map-cost.js")).computeStoredSliceBytes(drawable, signal)
+        : levels.map(
+            (level) => countLevelBlocks(drawable, level).reduce((a, b) => a * b) * computeBlockBytes(level.values),
+          ),
     notices,
   };
 }

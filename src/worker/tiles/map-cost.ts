@@ -21,21 +21,29 @@ export interface MapCostRequest {
 }
 
 /** Returns the reads of stored arrays behind a window, which for a derived array are those of its operands. */
-function listStoredReads(array: BlockArray, window: Window): WindowRead[] {
-  return array.formula?.reads(window) ?? [{ array, window }];
+async function listStoredReads(array: BlockArray, window: Window, signal: AbortSignal): Promise<WindowRead[]> {
+  const reads = array.formula?.reads(window) ?? [{ array, window }];
+  const lists = await Promise.all(reads.map((read) => read.array.listSourceReads?.(read.window, signal) ?? [read]));
+  return lists.flat();
 }
 
-function listBlockReads(array: BlockArray, position: readonly number[]): WindowRead[] {
+function listBlockReads(array: BlockArray, position: readonly number[], signal: AbortSignal): Promise<WindowRead[]> {
   const whole = { start: array.shape.map(() => 0), shape: array.shape };
-  return listStoredReads(array, clipToBlock(whole, array.blockShape, position));
+  return listStoredReads(array, clipToBlock(whole, array.blockShape, position), signal);
 }
 
 /** Returns, for each level, the decoded bytes of the stored blocks behind one whole slice. */
-export function computeStoredSliceBytes({ levels, xAxis, yAxis }: Drawable): number[] {
-  return levels.map(({ values }) => {
+export async function computeStoredSliceBytes(
+  { levels, xAxis, yAxis }: Drawable,
+  signal: AbortSignal,
+): Promise<number[]> {
+  const sliceBytes: number[] = [];
+  for (const { values } of levels) {
     const shape = values.shape.map((size, axis) => (axis === xAxis || axis === yAxis ? size : 1));
-    return estimateDecodedCost(listStoredReads(values, { start: shape.map(() => 0), shape })).decodedBytes;
-  });
+    const reads = await listStoredReads(values, { start: shape.map(() => 0), shape }, signal);
+    sliceBytes.push(estimateDecodedCost(reads).decodedBytes);
+  }
+  return sliceBytes;
 }
 
 /** Returns what it costs to draw some tiles. A block that several tiles share is counted once. */
@@ -45,12 +53,13 @@ export async function estimateMapCost(cache: Cache, request: MapCostRequest, sig
     for (const tile of request.tiles) {
       const plan = await getTilePlan(cache, { drawable, base: request.base, tile });
       const { values, mask } = drawable.levels[plan.level];
-      const add = (kind: string, array: BlockArray, position: number[]): void => {
+      const add = async (kind: string, array: BlockArray, position: number[]): Promise<void> => {
         const key = `${drawable.id}${plan.level} ${kind} ${position}`;
-        if (!reads.has(key)) reads.set(key, listBlockReads(array, position));
+        if (!reads.has(key)) reads.set(key, await listBlockReads(array, position, signal));
       };
-      for (const block of plan.values) add("values", values, getBlockPosition(drawable, values, index, block));
-      if (mask && request.isFull) for (const block of plan.mask) add("mask", mask, [block.blockRow, block.blockColumn]);
+      for (const block of plan.values) await add("values", values, getBlockPosition(drawable, values, index, block));
+      if (mask && request.isFull)
+        for (const block of plan.mask) await add("mask", mask, [block.blockRow, block.blockColumn]);
     }
   }
   const all = [...reads.values()].flat();
