@@ -2,6 +2,7 @@
 import { closeSync, openSync, truncateSync, writeFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { constants, deflateRawSync } from "node:zlib";
+import { FORMAT_REFUSALS } from "./format-refusals.js";
 import { writeZarr, zipOf } from "./made-data.js";
 import { bigTiff, imageTags, LONG, oneTile, SHORT } from "./made-tiff.js";
 
@@ -179,6 +180,7 @@ export const REFUSALS = [
     /131072 IFDs/,
     { t: 139_999 },
   ],
+  ...FORMAT_REFUSALS,
 ];
 
 /** Writes bytes at a place in a file, leaving a hole before them. */
