@@ -60,6 +60,10 @@ export async function planExport(raster: Raster, options: ExportOptions, targetN
     subset,
     format,
     bytes: computeBlockBytes({ dataType: subset.cube.dataType, blockShape: subset.cube.shape }),
-    run: (destination, confirm) => runExport({ subset, format, task, options }, destination, confirm),
+    async run(destination, confirm) {
+      const result = await runExport({ subset, format, task, options }, destination, confirm);
+      // Reading the values may have added to the source's notices.
+      return { ...result, notices: [...new Set([...result.notices, ...raster.notices])] };
+    },
   };
 }

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { encode } from "flatbuffers/js/flexbuffers.js";
 import { afterAll, afterEach, beforeEach, describe, expect, test, vi } from "vitest";
-import { open } from "../../dist/lib/index.js";
+import { exportVariable, open } from "../../dist/lib/index.js";
 import { resolveLocation } from "../../src/formats/icechunk/virtual/containers.ts";
 import { expectFailure } from "../support/failures.js";
 import { casesIn, scratchFolder } from "../support/fixtures.js";
@@ -137,6 +137,12 @@ describe.each(["virtual-v1", "virtual-v2"])("%s", (path) => {
     const variable = await (await open(serveWith(`${from.url}/archive.bin`))).variable(name);
     expect([...(await variable.read()).data]).toEqual(VALUES);
     expect(variable.notices.filter((notice) => /archive\.bin .* not checked/.test(notice))).toHaveLength(count);
+  });
+
+  test("an export gives the notice of a checksum that cannot be checked", async () => {
+    const variable = await (await open(serveWith(`${silentHost.url}/archive.bin`))).variable("etag");
+    const { notices } = await exportVariable(variable, new Map(), { format: "zarr3" });
+    expect(notices).toContainEqual(expect.stringMatching(/not checked/));
   });
 
   test("a file that is absent or short is an error, and not no data", async () => {
