@@ -6,6 +6,15 @@ import type { ViewState } from "../state/view-state.js";
 
 /** Data that crosses the equator is global if it spans this many degrees of longitude, and of latitude. */
 const GLOBAL_SPAN = { lon: 300, lat: 60 };
+/** A projected grid opens in its own projection if Web Mercator's scale would vary across it by more than this factor. */
+const MAX_MERCATOR_STRETCH = 2;
+
+/** Returns whether data is on a projected grid, in one hemisphere, that Web Mercator would badly distort. */
+function isStretchedByMercator({ footprint: { south, north }, unit, crsName }: VariableInfo): boolean {
+  if (unit === undefined || unit === "°" || crsName === "EPSG:3857" || south * north < 0) return false;
+  const cosines = [south, north].map((lat) => Math.cos((lat * Math.PI) / 180));
+  return Math.max(...cosines) > MAX_MERCATOR_STRETCH * Math.min(...cosines);
+}
 
 /** Returns whether data holds a pole, lies near one, or goes round one. */
 function isPolar({ footprint: { west, south, east, north }, box, unit }: VariableInfo): boolean {
@@ -19,6 +28,7 @@ function isPolar({ footprint: { west, south, east, north }, box, unit }: Variabl
 /**
  * Returns the default view of a variable. Web Mercator cannot show a pole and swells high latitudes, so global data
  * opens in Equal Earth, and polar data in its own projection, or on the globe if its coordinates are degrees.
+ * A projected grid of a continent, such as Europe, also keeps the projection that its makers chose.
  */
 export function chooseViewName(info: VariableInfo | undefined, { basemap = "" }: ViewState): string {
   if (!info) return "mercator";
@@ -26,7 +36,8 @@ export function chooseViewName(info: VariableInfo | undefined, { basemap = "" }:
   const { west, south, east, north } = info.footprint;
   const isGlobal = east - west >= GLOBAL_SPAN.lon && north - south >= GLOBAL_SPAN.lat && south < 0 && north > 0;
   // A base map of tiles shows only in Web Mercator.
-  return isGlobal && ["", "outlines", "none"].includes(basemap) ? "equal-earth" : "mercator";
+  if (!["", "outlines", "none"].includes(basemap)) return "mercator";
+  return isGlobal ? "equal-earth" : isStretchedByMercator(info) ? "native" : "mercator";
 }
 
 /** Returns the central meridian of a world map that is fitted to a variable: its middle, if it has one. */
