@@ -22,6 +22,8 @@ const MAX_CLASSES = 8;
 /** Returns a small legend of any kind: a colour scale, classes, or the channels of a composite. */
 function renderLegend(layer: MapLayer): TemplateResult | typeof nothing {
   const { scene } = layer;
+  // A layer that is wholly faded is there for its contours or vectors, and has no colours to explain.
+  if (scene?.coloring.opacity === 0) return nothing;
   if (!scene || scene.coloring.mode === "scale") return renderFoldedLegend(layer);
   const renderSwatch = (color: string, text: string): TemplateResult =>
     html`<span><span class="swatch" style=${styleMap({ background: color })}></span>${text}</span>`;

@@ -34,8 +34,11 @@ export function renderReadout(session: Session): TemplateResult | typeof nothing
   const place = lonLat ? formatLonLat(lonLat[0], lonLat[1], computeMercatorZoom(viewport, layers.base.info)) : cellText;
   const readings = cursor.reading.layers.toReversed();
   const values = readings.flatMap((reading) => {
-    const texts = [formatReading(reading), overlays.loaded?.readVector(reading.layer, point)];
-    const parts = texts.flatMap((text) => (text ? html`<strong>${text}</strong>` : []));
+    const [value, vector] = [formatReading(reading), overlays.loaded?.readVector(reading.layer, point)];
+    const parts = [
+      ...(value ? [html`<strong>${value}</strong>`] : []),
+      ...(vector ? [html` <span class="quiet">speed</span> <strong>${vector}</strong>`] : []),
+    ];
     if (parts.length === 0 || (layers.stack?.entries.length ?? 1) < 2) return parts;
     const title = formatTitle(reading.scene.info, reading.layer.view.url);
     return html`<span class="reading"><span class="quiet layer-name">${title}</span> ${parts}</span>`;

@@ -86,6 +86,13 @@ function renderStretchControls(layer: MapLayer, { colorMap, coloring, quantity, 
   </div>`;
 }
 
+/** Returns whether a scene's values may be heights, which they are not if their unit is other than a length. */
+function mayBeHeights({ info }: Scene): boolean {
+  return /^\s*$|^(1|none|unknown|gpm|[kcdm]?m|ft)$|^m\b[ .]*a|met(er|re)s?(?!.*(\/|per|-\d))|f(ee|oo)t/i.test(
+    info.units ?? "",
+  );
+}
+
 function renderHillshadeControls(layer: MapLayer, { info, exaggeration }: Scene): TemplateResult {
   const { footprint, radius, sizes } = info;
   const [[columns, rows]] = sizes;
@@ -116,7 +123,7 @@ export function renderStyleControls(layer: MapLayer, scene: Scene): TemplateResu
     ${mode === "rgb" ? nothing : renderColorMapButton(layer, scene)}
     ${mode === "scale" ? renderScaleLegend(layer, scene) : nothing}
     ${hasRanges(scene.coloring) ? renderStretchControls(layer, scene) : renderClassLegend(layer, scene)}
-    ${mode === "scale" || scene.exaggeration ? renderHillshadeControls(layer, scene) : nothing}
+    ${(mode === "scale" && mayBeHeights(scene)) || scene.exaggeration ? renderHillshadeControls(layer, scene) : nothing}
     ${renderLabelled("Opacity", renderSlider({ label: "Opacity", size: 101, index: percent, text: `${percent}%`, onMove }))}
     ${renderExpander(layer, "options", "More options", () => import("./style-options.js"))}
   `;
