@@ -5,6 +5,7 @@ import {
   layOutParagraph,
   type Mark,
   type MarkBlock,
+  type MarkBox,
   type MarkColumn,
   measureText,
   traceBox,
@@ -25,6 +26,8 @@ export interface Swatch {
 export interface ColorBar {
   readonly stops: readonly { readonly position: number; readonly color: string }[];
   readonly ticks: readonly { readonly position: number; readonly text: string }[];
+  /** Whether there are values beyond its left end, and beyond its right. Such an end is drawn as a point. */
+  readonly isExceeded?: readonly [left: boolean, right: boolean];
 }
 
 /** What the colours of a map or a chart mean: a bar, or some swatches, with a caption under them. */
@@ -38,9 +41,26 @@ export interface ColorKey {
 const MAX_BAR_LENGTH = 36;
 const BAR_PICTURE_PIXELS = 2048;
 
-function layOutBar({ stops, ticks }: ColorBar, column: MarkColumn, size: number): MarkBlock {
+/** Returns a triangle at each end of a bar that values go beyond, as matplotlib's `extend` draws it. */
+function drawPointedEnds({ stops, isExceeded }: ColorBar, { x, y, width, height }: MarkBox): Mark[] {
+  const ends = [
+    { base: x, tip: x - height, fill: stops[0].color },
+    { base: x + width, tip: x + width + height, fill: stops[stops.length - 1].color },
+  ];
+  return ends.flatMap(({ base, tip, fill }, end) => {
+    if (!isExceeded?.[end]) return [];
+    const path = `M${base} ${y}L${tip} ${y + height / 2}L${base} ${y + height}`;
+    return [
+      { path, fill },
+      { path, lineWidth: 0.75, opacity: 0.7 },
+    ];
+  });
+}
+
+function layOutBar(bar: ColorBar, column: MarkColumn, size: number): MarkBlock {
+  const { stops, ticks } = bar;
   const widths = ticks.map(({ text }) => measureText(text, size));
-  const width = Math.max(size, Math.min(MAX_BAR_LENGTH * size, column.width - Math.max(0, ...widths)));
+  const width = Math.max(size, Math.min(MAX_BAR_LENGTH * size, column.width - Math.max(2 * size, ...widths)));
   const box = { x: column.x + (column.width - width) / 2, y: column.y, width, height: size };
   const context = createContext(BAR_PICTURE_PIXELS, 1);
   const gradient = context.createLinearGradient(0, 0, BAR_PICTURE_PIXELS, 0);
@@ -64,6 +84,7 @@ function layOutBar({ stops, ticks }: ColorBar, column: MarkColumn, size: number)
   return {
     marks: [
       { image: context.canvas, ...box },
+      ...drawPointedEnds(bar, box),
       { path: traceBox(box) + tickLines.join(""), lineWidth: 0.75, opacity: 0.7 },
       ...labelEvery(stride).map(
         (at): Mark => ({ text: ticks[at].text, x: toX(at), y: bottom + size, size, align: "middle" }),
@@ -117,7 +138,11 @@ function layOutSwatches(swatches: readonly Swatch[], column: MarkColumn, size: n
 /** Lays a key out in the middle of a column, with text of the size `size`. */
 export function layOutColorKey({ caption, bar, swatches = [] }: ColorKey, column: MarkColumn, size: number): MarkBlock {
   const colors = bar ? layOutBar(bar, column, size) : layOutSwatches(swatches, column, size);
-  const middle = { ...column, x: column.x + column.width / 2, y: column.y + colors.height };
-  const words = layOutParagraph(caption, middle, { size, align: "middle" });
-  return { marks: [...colors.marks, ...words.marks], height: colors.height + words.height };
+  const middle = { ...column, x: column.x + column.width / 2 };
+  // A long caption breaks after the quantity's name, and not in the middle of a date or between a number and its unit.
+  const lines = measureText(caption, size) > column.width ? caption.split(/ · (.*)/s, 2) : [caption];
+  return lines.reduce((block, line) => {
+    const words = layOutParagraph(line, { ...middle, y: column.y + block.height }, { size, align: "middle" });
+    return { marks: [...block.marks, ...words.marks], height: block.height + words.height };
+  }, colors);
 }

@@ -11,7 +11,7 @@ const TEXT_SIZE = 13;
 export function takeSnapshot(session: Session, background: string): Promise<Blob> {
   const { size } = session;
   const column = { x: PADDING, y: size.height + PADDING, width: size.width - 2 * PADDING };
-  const footer = layOutFooter(session, listLegends(session, true), formatDataCredit(session), column, TEXT_SIZE);
+  const footer = layOutFooter(session, listLegends(session), formatDataCredit(session), column, TEXT_SIZE);
   const [width, mapHeight, height] = [size.width, size.height, column.y + footer.height + PADDING / 2].map((length) =>
     Math.round(length * devicePixelRatio),
   );

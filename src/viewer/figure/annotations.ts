@@ -1,6 +1,8 @@
 // What is written around the map of a figure or a saved picture: its heading, legends, scale bar and credit.
 
-import { type ColorKey, layOutColorKey, type Swatch } from "../charts/color-key.js";
+import type { ValueRange } from "../../render/raster/stretch.js";
+import { formatAxisTitle } from "../charts/axes.js";
+import { type ColorBar, type ColorKey, layOutColorKey, type Swatch } from "../charts/color-key.js";
 import { createColorKey } from "../charts/layer-colors.js";
 import {
   layOutParagraph,
@@ -32,20 +34,46 @@ const MIN_LEGEND_WIDTH = 18;
 const EVEN_SCALE_ZOOM = 4;
 const QUIET_OPACITY = 0.75;
 
-/** Returns the labels of the slice that a layer has on the map, with its band if it has several. */
-export function listLayerLabels({ display }: MapLayer): string[] {
+/** Returns the labels of the slice that a layer has on the map, and its band if it has several, except for `omitted`. */
+function listLayerLabels({ display }: MapLayer, omitted: readonly string[] = []): string[] {
   const scene = display?.scene;
   if (!scene) return [];
   const band = scene.coloring.mode !== "rgb" && hasChoiceOfBands(scene) ? formatChannelNames(scene) : [];
-  return [...band, ...formatSliceLabels(scene)];
+  return [...band, ...formatSliceLabels(scene)].filter((label) => !omitted.includes(label));
 }
 
-/** Returns a swatch for what is drawn over the rasters: each key arrow of vectors, and each layer of outlines. */
-function listOverlaySwatches({ layers, overlays }: Session): Swatch[] {
-  const arrows = layers.visible.flatMap((layer): Swatch | [] => {
-    const key = overlays.loaded?.getVectorKey(layer);
-    return key ? { color: PAPER_INK, text: `${key.speed} (${key.title})`, shape: key } : [];
-  });
+/** Returns the labels that hold for every layer that has any, which may therefore stand over the whole map. */
+export function listSharedLabels({ layers }: Session): string[] {
+  const [first = [], ...others] = layers.visible
+    .map((layer) => listLayerLabels(layer))
+    .filter((labels) => labels.length > 0);
+  return first.filter((label) => others.every((labels) => labels.includes(label)));
+}
+
+/** Returns whether a layer's colours show. One that is wholly faded still has its contours and vectors. */
+const hasColors = ({ display }: MapLayer): boolean => display?.scene?.coloring.opacity !== 0;
+
+/** Returns the keys to a layer's contours and vectors. They name its slice if it has no legend of colours to do so. */
+function listLayerSwatches({ layers, overlays }: Session, layer: MapLayer, omitted: readonly string[]): Swatch[] {
+  const scene = layer.display?.scene;
+  if (!scene || !overlays.loaded) return [];
+  const labels = hasColors(layer) ? [] : listLayerLabels(layer, omitted);
+  const swatches: Swatch[] = [];
+  // The contours of a map's only layer are plainly those of its colours.
+  if (overlays.loaded.hasContours(layer) && (layers.visible.length > 1 || !hasColors(layer))) {
+    const title = formatAxisTitle(formatTitle(scene.info, layer.view.url), scene.unit.label);
+    swatches.push({ color: PAPER_INK, text: [title, ...labels].join(" · "), line: "solid" });
+  }
+  const key = overlays.loaded.getVectorKey(layer);
+  if (key)
+    swatches.push({ color: PAPER_INK, text: [`${key.speed} (${key.title})`, ...labels].join(" · "), shape: key });
+  return swatches;
+}
+
+/** Returns a swatch for what is drawn over the rasters: contours, vectors, and each layer of outlines. */
+function listOverlaySwatches(session: Session, omitted: readonly string[]): Swatch[] {
+  const { layers } = session;
+  const lines = layers.visible.flatMap((layer) => listLayerSwatches(session, layer, omitted));
   const outlines = (layers.stack?.entries ?? [])
     .filter((entry) => entry.outlines.shapes && isShown(entry))
     .map(
@@ -55,30 +83,39 @@ function listOverlaySwatches({ layers, overlays }: Session): Swatch[] {
         line: "solid",
       }),
     );
-  return [...arrows, ...outlines];
+  return [...lines, ...outlines];
 }
 
-/** Returns the legend of each layer that is drawn. With `hasLabels`, each says which slice its layer shows. */
-export function listLegends(session: Session, hasLabels: boolean): ColorKey[] {
+/** Returns whether some sorted values go beyond each end of a colour bar, whose range may run either way. */
+function findExceededEnds(sorted: Float32Array, [left, right]: ValueRange, isLog: boolean): ColorBar["isExceeded"] {
+  const shown = isLog ? sorted.filter((value) => value > 0) : sorted;
+  const isBelow = shown[0] < Math.fround(Math.min(left, right));
+  const isAbove = shown[shown.length - 1] > Math.fround(Math.max(left, right));
+  return left < right ? [isBelow, isAbove] : [isAbove, isBelow];
+}
+
+/** Returns the legend of each layer that is drawn. Each has the labels of its slice, except for `omitted`. */
+export function listLegends(session: Session, omitted: readonly string[] = []): ColorKey[] {
   const { layers } = session;
-  const swatches = listOverlaySwatches(session);
-  const rasters = layers.visible.flatMap((layer) => {
+  const swatches = listOverlaySwatches(session, omitted);
+  const rasters = layers.visible.filter(hasColors).flatMap((layer) => {
     const { scene, drawing } = layer.display ?? {};
     if (!scene) return [];
     const listClasses = () => {
       const { entries, more } = listClassesInView(layer, scene);
       return more > 0 ? [...entries, { color: "transparent", text: `and ${more} more` }] : entries;
     };
-    const key = createColorKey(
-      scene,
-      drawing?.coloring.ranges ?? [],
-      formatTitle(scene.info, layer.view.url),
-      listClasses,
-    );
+    const ranges = drawing?.coloring.ranges ?? [];
+    const key = createColorKey(scene, ranges, formatTitle(scene.info, layer.view.url), listClasses);
+    const isExceeded = ranges[0] && findExceededEnds(layer.buffer.getSamples(0), ranges[0], scene.coloring.isLog);
     const [from, to] = layers.getSwipeRange(layer);
     const side = from > 0 ? "Right: " : to < 1 ? "Left: " : "";
-    const details = [...(hasLabels ? listLayerLabels(layer) : []), ...formatVersion(layer)];
-    return { ...key, caption: side + [key.caption, ...details].join(" · ") };
+    const details = [...listLayerLabels(layer, omitted), ...formatVersion(layer)];
+    return {
+      ...key,
+      bar: key.bar && { ...key.bar, isExceeded },
+      caption: side + [key.caption, ...details].join(" · "),
+    };
   });
   return swatches.length > 0 ? [...rasters, { caption: "", swatches }] : rasters;
 }

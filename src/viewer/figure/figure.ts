@@ -2,7 +2,7 @@ import { RasterLensError } from "../../model/error.js";
 import { limitError } from "../../model/limits.js";
 import { createContext, type MarkBlock, type MarkBox, paintMarks, traceBox } from "../charts/marks.js";
 import type { Session } from "../session/session.js";
-import { layOutFooter, layOutHeading, listLayerLabels, listLegends } from "./annotations.js";
+import { layOutFooter, layOutHeading, listLegends, listSharedLabels } from "./annotations.js";
 import { type FigureArea, measureAspect } from "./offscreen-map.js";
 import { copyMap } from "./picture.js";
 
@@ -44,15 +44,14 @@ function layOutWords(
   size: number,
   footerTop: number,
 ): MarkBlock[] {
-  const { visible } = session.layers;
   const column = { x: margin, y: margin / 2, width: request.width / request.pixelRatio - 2 * margin };
-  // Several layers may show different dates, so each legend then gives its own.
-  const legends = listLegends(session, visible.length > 1).map((key) =>
+  // The heading has what all layers agree on, and each legend the rest of its own date and level.
+  const labels = listSharedLabels(session);
+  const legends = listLegends(session, labels).map((key) =>
     key.caption === request.title ? { ...key, caption: "" } : key,
   );
-  const labels = session.layers.right.length > 0 ? "" : listLayerLabels(session.layers.timed).join(" · ");
   return [
-    layOutHeading(request.title, labels, column, size),
+    layOutHeading(request.title, labels.join(" · "), column, size),
     layOutFooter(session, legends, request.credit, { ...column, y: footerTop }, size),
   ];
 }

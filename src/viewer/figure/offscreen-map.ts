@@ -1,6 +1,6 @@
 import type { Cost } from "../../analysis/cost/read-cost.js";
 import { RasterLensError } from "../../model/error.js";
-import type { ScreenSize } from "../../render/viewport/camera.js";
+import type { Camera, ScreenSize } from "../../render/viewport/camera.js";
 import type { MapViewport } from "../../render/viewport/map-viewport.js";
 import type { SliceRef } from "../../worker/reader-service.js";
 import { loadLayerStack } from "../panels/layers/on-demand.js";
@@ -20,6 +20,8 @@ const NO_BUDGET = "1000000000";
 const POLL_MS = 15;
 /** A side so long that only the other one limits a fit. */
 const ENDLESS_PIXELS = 20_000;
+/** The CSS pixels that a graticule's labels add to the width and the height of a map of all the data. */
+const GRATICULE_ROOM: ScreenSize = { width: 28, height: 20 };
 
 /** Returns the camera that shows an area at a size, in the projection of the map on the screen. */
 function placeCamera(session: Session, area: FigureArea, size: ScreenSize): CameraController {
@@ -28,10 +30,16 @@ function placeCamera(session: Session, area: FigureArea, size: ScreenSize): Came
   const { base } = session.layers;
   // The keys of a camera that has no centre also name the projection and the meridian that were chosen by default.
   const keys = { view: "mercator", ...session.camera.pinKeys(base, ""), ui: "none" };
-  const map = area === "view" ? KEYS.map.print({ ...camera, zoom }) : undefined;
-  const controller = new CameraController(() => undefined);
-  controller.resolve(applyChanges(session.view, { ...keys, map }), base, size, Infinity);
-  return controller;
+  const place = (given: Camera | undefined, within: ScreenSize): CameraController => {
+    const controller = new CameraController(() => undefined);
+    const map = given && KEYS.map.print(given);
+    controller.resolve(applyChanges(session.view, { ...keys, map }), base, within, Infinity);
+    return controller;
+  };
+  if (area === "view") return place({ ...camera, zoom }, size);
+  if (readKey(session.view, "graticule") === "off") return place(undefined, size);
+  const inner = { width: size.width - GRATICULE_ROOM.width, height: size.height - GRATICULE_ROOM.height };
+  return place(place(undefined, inner).viewport.camera, size);
 }
 
 /** Returns the height of an area divided by its width. */

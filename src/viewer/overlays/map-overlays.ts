@@ -93,6 +93,11 @@ export class MapOverlays {
     return isComplete;
   }
 
+  /** Returns whether a layer has contours on the map. */
+  hasContours(layer: MapLayer): boolean {
+    return this.#layers.get(layer)?.contours.drawing !== undefined;
+  }
+
   /** Returns what a layer's vectors are, if it has any. */
   describeVectors(layer: MapLayer): VectorDescription | undefined {
     return this.#layers.get(layer)?.vectors.description;

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import axe from "axe-core";
 import { PNG } from "pngjs";
 import { expect, test } from "vitest";
 import { press, save } from "../../support/figures.js";
@@ -61,7 +62,7 @@ test("a figure has its title, date, scale bar and credit, a legend for each laye
   await page.getByLabel("Credit").fill("A. Author");
   await page.keyboard.press("Tab");
   const { width, height, at, texts } = await saveFigure(page);
-  const captions = ["<img src=x onerror=alert(1)> (K) · 2020-02-01 · 0 m", "salt · 2020-02-01 · 0 m"];
+  const captions = ["2020-02-01 · 0 m", "<img src=x onerror=alert(1)> (K)", "salt"];
   expect(texts).toEqual(
     expect.arrayContaining([
       "<b>Heat</b> & salt",
@@ -74,6 +75,40 @@ test("a figure has its title, date, scale bar and credit, a legend for each laye
   // Heat is the grey 30. Salt is 150, which is halfway from red to blue, and covers half of that.
   const near = (value) => expect.toSatisfy((got) => Math.abs(got - value) <= 2);
   expect(at(Math.round(0.53 * width), Math.round(0.4 * height))).toEqual([79, 15, 79].map(near));
+});
+
+test("a figure of two dates names each, and has no colour bar for a layer that is only contours and arrows", async () => {
+  const winds = "l2.url=samples/gfs-forecast.grib2&l2.var=u&l2.tidx=5&l2.opacity=0&l2.contours=20&l2.vectors=u,v";
+  const keys = `url=samples/monthly-winds.zarr&${winds}&l2.vectorscale=50&graticule=on&panel=figure&figure.dpi=100`;
+  const page = await viewer.open(keys, { viewport: LARGE });
+  const { texts } = await saveFigure(page);
+  const legends = [
+    "Eastward wind (m/s) · 1982-01-16 20:00 UTC",
+    "U component of wind (m/s) · 2011-10-11 · 200 hPa",
+    "50 m/s (u, v) · 2011-10-11 · 200 hPa",
+  ];
+  expect(texts.filter((text) => /1982|2011/.test(text))).toEqual(legends);
+  await page.evaluate(axe.source);
+  expect((await page.evaluate("axe.run()")).violations).toEqual([]);
+});
+
+test("a colour bar is longer by a point where the values go beyond it", async () => {
+  const keys = "cmap=ff0000,0000ff&basemap=none&map=4/0/0&panel=figure&figure.dpi=120";
+  const page = await viewer.open(`url=DATA/made/cube.zarr&${keys}&range=0,20`, { viewport: LARGE });
+  const findBarEnds = async (range) => {
+    await set(page, { range });
+    const { width, height, at } = await saveFigure(await ready(page));
+    const isColored = (x, y) => at(x, y)[1] < 80 && at(x, y)[0] + at(x, y)[2] > 200;
+    const lastRow = [...Array(height).keys()].findLast((y) => isColored(width >> 1, y));
+    const columns = [...Array(width).keys()].filter((x) => isColored(x, lastRow - 6));
+    return [columns[0], columns.at(-1)];
+  };
+  // Every value is 10.
+  const [left, right] = await findBarEnds("0,20");
+  const findPoints = ([start, end]) => [left - start > 5, end - right > 5];
+  expect(findPoints(await findBarEnds("15,20"))).toEqual([true, false]);
+  expect(findPoints(await findBarEnds("0,5"))).toEqual([false, true]);
+  expect(findPoints(await findBarEnds("5,0"))).toEqual([true, false]);
 });
 
 test.each([
