@@ -5,7 +5,7 @@ import { DEFAULT_VARIABLE_NAME } from "../../model/raster.js";
 import { findEntryAt, getCssColor, type RampStop } from "../../render/color/color-maps.js";
 import { findValueAlongBar, toMapPosition } from "../../render/color/color-scale.js";
 import type { VariableInfo } from "../../worker/tiles/variable-info.js";
-import { formatBand, formatLabel, formatNumber, getUrlFileName } from "../ui/format.js";
+import { formatBand, formatLabel, formatNumber, formatSingleDate, getUrlFileName } from "../ui/format.js";
 import type { MapLayer } from "./map-layer.js";
 import type { Scene } from "./scene.js";
 import { findTableEntry } from "./style.js";
@@ -39,7 +39,7 @@ export function formatSliceLabels({ info, index }: Scene): string[] {
     const isBareNumber = typeof info.labels[axis][index[axis]] === "number" && !info.labelUnits[axis];
     return `${isBareNumber ? `${dim.name} ` : ""}${formatLabel(info, axis, index[axis])}`;
   });
-  return info.date === undefined ? labels : [String(info.date).replace("T00:00:00Z", ""), ...labels];
+  return info.date === undefined ? labels : [formatSingleDate(info.date), ...labels];
 }
 
 /** Returns whether a scene has more than one band or channel, so that a legend must say which are shown. */

@@ -1,3 +1,4 @@
+import type { Label } from "../../model/dimension.js";
 import type { PartialLabels } from "../../model/labels.js";
 import { labelDurations } from "../../model/time/durations.js";
 import type { VariableInfo } from "../../worker/tiles/variable-info.js";
@@ -46,6 +47,14 @@ export function formatLabel(info: VariableInfo, axis: number, index: number): st
   const [, date, minutes, seconds] = ISO_TIME.exec(label) ?? [];
   if (!date) return label;
   return [date, `${date} ${minutes} UTC`, `${date} ${minutes}${seconds} UTC`][countTimeParts(labels[axis]) - 1];
+}
+
+/** Formats the date of a variable that has only one, with its time of day unless that is midnight. */
+export function formatSingleDate(label: Label): string {
+  const [, date, minutes, seconds] = ISO_TIME.exec(String(label)) ?? [];
+  if (!date) return String(label);
+  const time = seconds === ":00" ? minutes : minutes + seconds;
+  return time === "00:00" ? date : `${date} ${time} UTC`;
 }
 
 /** Returns a band's name, or "Band N" if it has only a number. */

@@ -4,7 +4,7 @@ import type { LayerStack } from "../../layers/stack/layer-stack.js";
 import { formatEntryTitle, isShown, type StackEntry } from "../../layers/stack/stack-entry.js";
 import { countSlices } from "../../layers/stack/time-link.js";
 import type { Session } from "../../session/session.js";
-import { formatLabel } from "../../ui/format.js";
+import { formatLabel, formatSingleDate } from "../../ui/format.js";
 import { formatValidTime } from "../time/valid-time.js";
 
 /** Returns the date of the slice that a layer has on the map, or its label along another `tidx` dimension. */
@@ -15,7 +15,7 @@ function formatShownDate({ layer }: StackEntry): string | undefined {
   const axis = findTidxAxis(info.dims);
   const validTime = formatValidTime(info, index);
   const parts = [
-    info.date === undefined ? [] : String(info.date).replace("T00:00:00Z", ""),
+    info.date === undefined ? [] : formatSingleDate(info.date),
     axis < 0 ? [] : validTime ? `valid ${validTime}` : formatLabel(info, axis, index[axis]),
   ];
   return parts.flat().join(", ") || undefined;

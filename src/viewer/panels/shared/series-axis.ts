@@ -8,7 +8,7 @@ import type { Session } from "../../session/session.js";
 import { defineNumber } from "../../state/value-types.js";
 import { readValue } from "../../state/view-state.js";
 import { renderLabelled, renderSelect, renderSlider, type SelectOption } from "../../ui/controls.js";
-import { formatBand, formatLabel } from "../../ui/format.js";
+import { formatBand, formatLabel, formatSingleDate } from "../../ui/format.js";
 import { requestLabels } from "../../ui/lazy-labels.js";
 
 /** The value of `PANEL.along` that follows no dimension, and so reads only the slice on the map. */
@@ -103,7 +103,7 @@ export function formatFixedLabels({ axis }: SeriesAxis, info: VariableInfo, inde
   const labels = listSeriesAxes(info).flatMap((other) =>
     other === axis ? [] : formatAxisLabel(info, other, index[other]),
   );
-  return info.date === undefined ? labels : [String(info.date).replace("T00:00:00Z", ""), ...labels];
+  return info.date === undefined ? labels : [formatSingleDate(info.date), ...labels];
 }
 
 /** Returns the index along a series axis of the slice that is on the map. */

@@ -6,7 +6,7 @@ import type { MapLayer } from "../../layers/map-layer.js";
 import { WIDE_LAYOUT_PIXELS } from "../../session/free-area.js";
 import type { Session } from "../../session/session.js";
 import { renderLabelled, renderSelect, renderSlider } from "../../ui/controls.js";
-import { formatLabel } from "../../ui/format.js";
+import { formatLabel, formatSingleDate } from "../../ui/format.js";
 import { renderCrsForm } from "./crs-form.js";
 import { renderFoldedLegend } from "./legends.js";
 import { renderNodataForm } from "./nodata-form.js";
@@ -34,7 +34,7 @@ function renderDimensionControls(layer: MapLayer, info: VariableInfo, hasTidx: b
 function summarizeVariable({ dims, dataType, crsName, date }: VariableInfo): string {
   const [width, height] = (["x", "y"] as const).map((role) => dims[findAxisByRole(dims, role)]);
   const size = height.name === MESH_ROW.name ? `${width.size} cells` : `${width.size} × ${height.size}`;
-  const when = date === undefined ? "" : `${String(date).replace("T00:00:00Z", "")} · `;
+  const when = date === undefined ? "" : `${formatSingleDate(date)} · `;
   return `${when}${size} · ${dataType} · ${crsName ?? "pixel space, not georeferenced"}`;
 }
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { createDimensionAxis } from "../../../src/viewer/charts/axes.ts";
-import { formatLabel } from "../../../src/viewer/ui/format.ts";
+import { formatLabel, formatSingleDate } from "../../../src/viewer/ui/format.ts";
 
 const describeLevels = (name, labels, units, positive) => ({
   dims: [{ name, size: labels.length, role: "vertical", positive }],
@@ -27,3 +27,9 @@ test("levels in Pa are shown in hPa", () => {
   expect([0, 1, 2].map((index) => formatLabel(info, 0, index))).toEqual(["850 hPa", "925 hPa", "0.4 hPa"]);
   expect(createDimensionAxis(info, 0, [0, 3])).toMatchObject({ title: "plev (hPa)", min: 0.4, isDownward: true });
 });
+
+test.each([
+  ["2023-07-22T00:00:00Z", "2023-07-22"],
+  ["2023-07-22T07:00:00Z", "2023-07-22 07:00 UTC"],
+  ["2023-07-22T00:00:30Z", "2023-07-22 00:00:30 UTC"],
+])("the single date %s is shown as %s", (label, text) => expect(formatSingleDate(label)).toBe(text));
