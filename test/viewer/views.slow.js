@@ -41,6 +41,27 @@ test("global data opens in Equal Earth without proj4, and a link with only a cam
   expect(await corners()).toEqual([true, true]);
 });
 
+test("in a wide window, the whole world lies between the variable's card and the toolbar", async () => {
+  const viewport = { width: 1280, height: 720 };
+  const page = await viewer.open(`${WORLD}&cmap=ff0000,ff0000&basemap=none`, { viewport });
+  const { at } = await screen(page);
+  const red = [...Array(viewport.width).keys()].filter((x) => String(at(x, 360)) === "255,0,0");
+  const [card, toolbar] = await Promise.all(
+    ["More options", "Layers"].map((name) => page.getByRole("button", { name }).boundingBox()),
+  );
+  expect(red[0] - (card.x + card.width)).toBeGreaterThan(20);
+  expect(toolbar.x - red.at(-1)).toBeGreaterThan(4);
+  expect(red.length).toBeGreaterThan(780);
+});
+
+test("a continent opens in its own projection, unless it has a base map of tiles", async () => {
+  const page = await viewer.open("url=samples/europe-relief.zarr");
+  await expect.poll(() => keysIn(page.url()).view).toBe("native");
+  const tiled = await viewer.open(`url=samples/europe-relief.zarr&basemap=${viewer.data.url}/{z}/{x}/{y}.png`);
+  await expect.poll(() => keysIn(tiled.url()).map).toBeDefined();
+  expect(keysIn(tiled.url()).view).toBeUndefined();
+});
+
 test("a ring of data round a pole opens above that pole", async () => {
   const v = { dims: ["lat", "lon"], shape: [3, 36], dtype: "|u1" };
   const [lat, lon] = [coordinate("lat", [-50, -60, -70]), coordinate("lon", steps(36, 5, 10))];
@@ -60,7 +81,7 @@ test("a drag keeps the central meridian, the place under the pointer, and the ce
   // At zoom 1, 128 pixels are 45°.
   await drag(600, 472);
   await expect.poll(() => keysIn(page.url())).toMatchObject({ meridian: "150", map: "1/0/-165" });
-  await drag(900, 350);
+  await drag(820, 270);
   await expect.poll(() => Number(keysIn(page.url()).map.split("/")[2])).toBeCloseTo(-30, 0);
 });
 

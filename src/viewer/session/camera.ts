@@ -2,7 +2,7 @@ import { wrapLongitude } from "../../crs/web-mercator.js";
 import { findMapProjection, loadMapProjection } from "../../grid/map-projections.js";
 import { isProjected, type Surface, splitSurface } from "../../grid/surfaces.js";
 import { getErrorMessage } from "../../model/error.js";
-import type { Bounds } from "../../model/grid.js";
+import type { Bounds, Box } from "../../model/grid.js";
 import { LoadCache } from "../../render/load-cache.js";
 import {
   type Camera,
@@ -27,7 +27,7 @@ import type { VisibleTiles } from "../layers/slice-buffer.js";
 import { KEYS } from "../state/keys.js";
 import { readKey, type ViewState } from "../state/view-state.js";
 import { chooseCentralMeridian, chooseViewName, createSurface } from "./default-view.js";
-import { BAR_PIXELS, CARD_PIXELS, findFreeArea, WIDE_LAYOUT_PIXELS } from "./free-area.js";
+import { BAR_PIXELS, CARD_PIXELS, findFreeArea, findWorldArea, WIDE_LAYOUT_PIXELS } from "./free-area.js";
 
 const WHOLE_EARTH = { west: -180, south: -90, east: 180, north: 90 };
 const BARE_MARGIN: ScreenSize = { width: 8, height: 8 };
@@ -87,13 +87,12 @@ function fitViewport(
   return camera && createViewport(surface, roundCamera(camera), size);
 }
 
-/** Returns the viewport that fits the data into the part of the map that an open panel leaves in sight. */
-function fitBesidePanel(
+/** Returns the viewport that fits the data into the part of the map that the controls leave in sight. */
+function fitInArea(
   fit: (size: ScreenSize, margin: ScreenSize) => MapViewport | undefined,
   size: ScreenSize,
-  panel: string,
+  [left, top, right, bottom]: Box,
 ): MapViewport | undefined {
-  const [left, top, right, bottom] = findFreeArea(size, panel);
   const fitted = fit({ width: right - left, height: bottom - top }, BARE_MARGIN);
   if (!fitted) return undefined;
   const { surface } = fitted;
@@ -186,7 +185,9 @@ export class CameraController {
     if (!given) this.#fitted ??= { url: view.url, panel: view.panel };
     const panel = hasUi ? this.#fitted?.panel : undefined;
     const fit = (area: ScreenSize, around: ScreenSize) => fitViewport(surface, info, area, around, base.outlineBounds);
-    const fitted = panel ? fitBesidePanel(fit, size, panel) : fit(size, margin);
+    const worldArea = hasUi && info && name === "equal-earth" ? findWorldArea(size) : undefined;
+    const freeArea = panel ? findFreeArea(size, panel) : worldArea;
+    const fitted = freeArea ? fitInArea(fit, size, freeArea) : fit(size, margin);
     if (!fitted) notices.push(`The data lies outside the area that ${name} can show.`);
     let viewport = fitted ?? (fitViewport(surface, undefined, size, margin) as MapViewport);
 

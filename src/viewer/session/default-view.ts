@@ -6,14 +6,14 @@ import type { ViewState } from "../state/view-state.js";
 
 /** Data that crosses the equator is global if it spans this many degrees of longitude, and of latitude. */
 const GLOBAL_SPAN = { lon: 300, lat: 60 };
-/** A projected grid opens in its own projection if Web Mercator's scale would vary across it by more than this factor. */
-const MAX_MERCATOR_STRETCH = 2;
+/** A grid is continental if it spans this many degrees of latitude, over which Web Mercator's scale grows by this factor. */
+const CONTINENTAL = { lat: 20, stretch: 1.5 };
 
 /** Returns whether data is on a projected grid, in one hemisphere, that Web Mercator would badly distort. */
 function isStretchedByMercator({ footprint: { south, north }, unit, crsName }: VariableInfo): boolean {
   if (unit === undefined || unit === "°" || crsName === "EPSG:3857" || south * north < 0) return false;
   const cosines = [south, north].map((lat) => Math.cos((lat * Math.PI) / 180));
-  return Math.max(...cosines) > MAX_MERCATOR_STRETCH * Math.min(...cosines);
+  return north - south >= CONTINENTAL.lat && Math.max(...cosines) > CONTINENTAL.stretch * Math.min(...cosines);
 }
 
 /** Returns whether data holds a pole, lies near one, or goes round one. */
