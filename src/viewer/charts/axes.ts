@@ -23,6 +23,8 @@ export interface StepAxis extends ChartAxis {
 
 const UPWARD_NAME = /height|alt|elev|above/i;
 const DEPTH_NAME = /dep|below/i;
+/** The names that cfgrib and CMIP give to pressure levels, which are not fit for the title of an axis. */
+const PRESSURE_NAME = /^(isobaricInh?Pa|plev\d*)$/;
 
 /** Returns a name with its unit in brackets, as axes are titled. */
 export const formatAxisTitle = (name: string, unit: string | undefined): string => (unit ? `${name} (${unit})` : name);
@@ -97,7 +99,7 @@ export function createDimensionAxis(
   if (labels.every((label) => typeof label === "number" && Number.isFinite(label))) {
     const { unit, divisor } = chooseLabelUnit(info, axis);
     const positions = labels.map((label) => Number(label) / divisor);
-    const numbers = createNumberAxis(formatAxisTitle(name, unit), positions);
+    const numbers = createNumberAxis(formatAxisTitle(PRESSURE_NAME.test(name) ? "Pressure" : name, unit), positions);
     const leastWholeStep = role === "band" && labels.every(Number.isInteger) ? 1 : 0;
     const listTicks: ChartAxis["listTicks"] = (min, max, leastStep) =>
       listNumberTicks(min, max, Math.max(leastStep, leastWholeStep));

@@ -25,7 +25,7 @@ test.each([
 test("levels in Pa are shown in hPa", () => {
   const info = describeLevels("plev", [85_000, 92_500.00000001, 40], "Pa");
   expect([0, 1, 2].map((index) => formatLabel(info, 0, index))).toEqual(["850 hPa", "925 hPa", "0.4 hPa"]);
-  expect(createDimensionAxis(info, 0, [0, 3])).toMatchObject({ title: "plev (hPa)", min: 0.4, isDownward: true });
+  expect(createDimensionAxis(info, 0, [0, 3])).toMatchObject({ title: "Pressure (hPa)", min: 0.4, isDownward: true });
 });
 
 test.each([
