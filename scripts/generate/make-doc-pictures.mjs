@@ -127,7 +127,7 @@ async function makeFigures() {
 }
 
 async function showViewer() {
-  await openLink("url=samples/ocean-temperature.tif&cmap=magma&range=0,30&tidx=6&map=1.2/15/-40");
+  await openLink("url=samples/ocean-temperature.tif&tidx=6&graticule=on");
   await page.mouse.move(560, 300);
   await savePicture("viewer");
 }

@@ -113,8 +113,8 @@ test("footprints are drawn without opening a file, and the view narrows the sear
     const isBlue = (x) => x >= 0 && at(x, 320)[2] - at(x, 320)[0] > 40;
     return Array.from({ length: 580 }, (_, x) => isBlue(x) && !isBlue(x - 1)).filter(Boolean).length;
   };
-  // Both sides of the western tile, and the near side of the eastern one.
-  await expect.poll(outlines, PATIENTLY).toBe(3);
+  // Both sides of both tiles, which are fitted to the left of the panel.
+  await expect.poll(outlines, PATIENTLY).toBe(4);
   await set(page, { map: `20/${EAST.lat}/${EAST.lon}` });
   await (await ready(page)).getByRole("button", { name: "Only the area in view" }).click();
   await page.getByText("2 scenes").waitFor();

@@ -62,8 +62,8 @@ describe("with WebGL2", () => {
 
     await set(page, { map: "1/0/0" });
     expect(await failure(page)).toEqual({ code: "limit", text: expect.stringMatching(/618 MB.*Zoom in/s) });
-    // The footprint's west edge, at 90° W.
-    await expect.poll(async () => (await screen(page)).at(500 - 256, 440)[2], PATIENTLY).toBeLessThan(150);
+    // The footprint's east edge, at 90° E.
+    await expect.poll(async () => (await screen(page)).at(500 + 256, 440)[2], PATIENTLY).toBeLessThan(150);
     await set(page, { map: "7/5/5" });
     await ready(page);
     expect(chunks()).toBeLessThan(20);

@@ -72,7 +72,7 @@ test.each([
     v: { dims: ["y", "x"], shape: [1, 4], dtype, attributes, chunkAt: () => values },
   });
   const link = `url=DATA/made/row.zarr&${keys}&view=native&map=0/0/0&basemap=none&cmap=gray`;
-  const page = await viewer.open(link, { colorScheme: "light" });
+  const page = await viewer.open(link, { colorScheme: "light", viewport: LARGE });
   const { at, width, height } = await screen(page);
   const [missing, ...data] = steps(4, width / 2 - 96, 64).map((x) => at(x, height / 2));
   expect([missing, ...data.map(([red]) => red)]).toEqual([at(4, height / 2), 0, 128, 255]);

@@ -39,14 +39,14 @@ test("the stretch is in physical units, ignores outliers and nodata, and holds w
     lat: coordinate("lat", steps(10, 4.5, -1)),
     lon: coordinate("lon", steps(100, -4.95, 0.1)),
   });
-  const page = await viewer.open("url=DATA/made/ramp.zarr&basemap=none", { viewport: LARGE });
+  const page = await viewer.open("url=DATA/made/ramp.zarr&units=K&basemap=none", { viewport: LARGE });
   const legend = () =>
     Promise.all(["minimum", "maximum"].map(async (name) => Number(await page.getByLabel(name).inputValue())));
   const range = await legend();
   expect(range).toEqual(near([201, 248.5], 0.6));
   // The ends of matplotlib's viridis.
   const { at } = await screen(page);
-  expect([at(268, 400), at(732, 400)]).toEqual([
+  expect([at(268, 500), at(732, 500)]).toEqual([
     [68, 1, 84],
     [253, 231, 37],
   ]);

@@ -62,7 +62,7 @@ test("500,000 steps open, and one of them is found by its date", async () => {
 });
 
 test("a swipe has one slice on each side, on one scale, and the link brings it back", async () => {
-  const page = await viewer.open(`url=DATA/made/cube.zarr&cmap=gray&range=0,255&basemap=none&tidx=1&panel=compare`, {
+  const page = await viewer.open(`url=DATA/made/cube.zarr&${AS_GREY}&map=4/0/0&tidx=1&panel=compare`, {
     viewport: LARGE,
   });
   await page.getByRole("button", { name: "With another slice" }).click();

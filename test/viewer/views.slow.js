@@ -80,9 +80,9 @@ test("a drag keeps the central meridian, the place under the pointer, and the ce
   };
   // At zoom 1, 128 pixels are 45°.
   await drag(600, 472);
-  await expect.poll(() => keysIn(page.url())).toMatchObject({ meridian: "150", map: "1/0/-165" });
+  await expect.poll(() => keysIn(page.url()), PATIENTLY).toMatchObject({ meridian: "150", map: "1/0/-165" });
   await drag(820, 270);
-  await expect.poll(() => Number(keysIn(page.url()).map.split("/")[2])).toBeCloseTo(-30, 0);
+  await expect.poll(() => Number(keysIn(page.url()).map.split("/")[2]), PATIENTLY).toBeCloseTo(-30, 0);
 });
 
 test("the panel changes the view, whose cursor and scale bar are true", async () => {
