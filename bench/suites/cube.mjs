@@ -70,7 +70,7 @@ export function run(options) {
     return [
       target("Complete first view, Zarr cube", own.ms / bestPeer(rows), "≤ 0.75", "× zarr-layer"),
       target("Long tasks to the cube", own.longTasksMs / bestPeer(rows, "longTasksMs"), "≤ 0.5", "× zarr-layer"),
-      target("JavaScript to the cube, workers included", own.codeBytes / 1000, "≤ 350", "KB gzipped"),
+      target("JavaScript to the cube, workers included", own.codeBytes / 1000, "≤ 200", "KB gzipped"),
       target("A time step, not buffered", own.stepMs / step, "≤ 0.7", "× zarr-layer"),
       target("The same", own.stepMs / floorOf(1, own.stepBytes), "≤ 1.2", "× the floor"),
       target("A time step, buffered", own.againMs / step, "≤ 0.1", "× zarr-layer's step"),

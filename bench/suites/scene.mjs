@@ -8,6 +8,6 @@ export async function run(options) {
   return [
     target("Complete first view, whole scene", ms / bestPeer(rows), "≤ 0.75", "× the fastest peer"),
     target("Long tasks to that view", longTasksMs / bestPeer(rows, "longTasksMs"), "≤ 0.5", "× the best peer"),
-    target("JavaScript to that view, workers included", codeBytes / 1000, "≤ 350", "KB gzipped"),
+    target("JavaScript to that view, workers included", codeBytes / 1000, "≤ 200", "KB gzipped"),
   ];
 }

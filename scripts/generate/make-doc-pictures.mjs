@@ -127,9 +127,12 @@ async function makeFigures() {
 }
 
 async function showViewer() {
+  // At this width, the whole world fits between the card and the toolbar.
+  await page.setViewportSize({ width: 1360, height: 680 });
   await openLink("url=samples/ocean-temperature.tif&tidx=6&graticule=on");
-  await page.mouse.move(560, 300);
+  await page.mouse.move(640, 300);
   await savePicture("viewer");
+  await page.setViewportSize(VIEWPORT);
 }
 
 mkdirSync(FOLDER, { recursive: true });

@@ -36,7 +36,7 @@ export function getPixelRatio({ pixelRatio }: ScreenSize): number {
 }
 
 /** The furthest that the map zooms out. */
-export const MIN_ZOOM = -2;
+const MIN_ZOOM = -2;
 /** The furthest that the map zooms in. */
 export const MAX_ZOOM = 26;
 /** The width of the world in CSS pixels at zoom 0. */
