@@ -150,8 +150,10 @@ test("random JPEG 2000 images decode as in OpenJPEG, or within 1 for the 9-7 wav
     fc.pre(spawnSync("opj_compress", ["-i", "a.rawl", "-o", "a.j2k", ...settings], { cwd: folder }).status === 0);
     run("opj_decompress", "-i", "a.j2k", "-o", "b.rawl");
     const expected = new Samples(read("b.rawl").buffer);
-    const samples = decodeJpeg2000(read("a.j2k"), count).components.flatMap((component) => [...component.samples]);
-    const worst = expected.reduce((most, value, i) => Math.max(most, Math.abs(value - samples[i])), 0);
+    const { samples } = decodeJpeg2000(read("a.j2k"), count);
+    // OpenJPEG writes one component after another, and we interleave them.
+    const getSample = (i) => samples[(i % (width * height)) * componentCount + Math.floor(i / (width * height))];
+    const worst = expected.reduce((most, value, i) => Math.max(most, Math.abs(value - getSample(i))), 0);
     expect([expected.length, samples.length]).toEqual([count, count]);
     expect(worst).toBeLessThanOrEqual(isIrreversible ? 1 : 0);
   });
