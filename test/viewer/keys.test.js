@@ -31,7 +31,7 @@ test.each([
   "vs.",
   "vs.map",
   "vs.vs.url",
-  "vs.catalog.ids",
+  "vs.export.format",
   "series.At",
   "series.*",
   "toString",
