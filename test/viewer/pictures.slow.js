@@ -88,14 +88,20 @@ test.each([
   ["Landsat 7", [-8, -34.9]],
   ["Global relief", [0, 0]],
   ["Monthly winds", [0, 0]],
-  ["Relief of Europe", [57, 14]],
+  ["Relief of Europe", [53.6, 14.2]],
   ["Ocean temperature", [0, 0]],
 ])("the sample %s opens from the start page, in colour and in its place", async (title, middle) => {
   const page = await viewer.open("", { viewport: LARGE });
   await page.getByRole("link", { name: title }).click();
   await expect.poll(() => keysIn(page.url()).range, PATIENTLY).toBeDefined();
   const { at } = await screen(await ready(page));
-  expect(keysIn(page.url()).map.split("/").slice(1).map(Number)).toEqual(near(middle, 1));
+  // A sample may open in its own projection, where `map` holds no latitude and longitude, so the cursor is asked.
+  await page.mouse.move(LARGE.width / 2, LARGE.height / 2);
+  const readPlace = async () =>
+    Array.from((await page.locator(".readout").innerText()).matchAll(/([\d.]+)° ([NSEW])/g), ([, degrees, side]) =>
+      "SW".includes(side) ? -degrees : Number(degrees),
+    );
+  await expect.poll(readPlace, PATIENTLY).toEqual(near(middle, 1));
   const colors = steps(30, 200, 8).flatMap((y) => steps(30, 380, 8).map((x) => at(x, y)));
   expect(
     new Set(colors.filter((color) => Math.max(...color) - Math.min(...color) > 20).map(String)).size,
