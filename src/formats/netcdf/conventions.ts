@@ -72,3 +72,9 @@ export function joinCharsAsText(chars: ContainerArray, what: string): ContainerA
     },
   };
 }
+
+/** JSON has no NaN, infinity or integer beyond 2^53, so those are given as text, as Zarr spells them. */
+export function toJsonNumber(value: Stored): number | string {
+  const isExact = typeof value === "bigint" ? Number.isSafeInteger(Number(value)) : Number.isFinite(value);
+  return isExact ? Number(value) : String(value);
+}

@@ -7,7 +7,7 @@ import { corruptError } from "../../model/error.js";
 import { limitError, MAX_DIMENSIONS, MAX_LISTED_NODES } from "../../model/limits.js";
 import type { JsonObject } from "../../model/text/json.js";
 import type { PagedFile } from "../../store/paged-file.js";
-import { decodeChars } from "./conventions.js";
+import { decodeChars, toJsonNumber } from "./conventions.js";
 import { EXTERNAL_TYPES, type ExternalType, LIST_TAGS, type NetcdfVersion, padToFour } from "./specification.js";
 
 const FIRST_READ_BYTES = 32 * 1024;
@@ -45,12 +45,6 @@ export interface NetcdfHeader {
 
 /** Is thrown when the header goes on past the bytes that have been read so far. */
 class HeaderContinues extends Error {}
-
-/** Returns a number as JSON holds it: as text if it is not finite, or is an integer too long for a double. */
-function toJsonNumber(value: Stored): number | string {
-  const isExact = typeof value === "bigint" ? Number.isSafeInteger(Number(value)) : Number.isFinite(value);
-  return isExact ? Number(value) : String(value);
-}
 
 /** Reads the fields of a header in order. Its methods are named after the productions of the specification's grammar. */
 class HeaderParser {

@@ -1,3 +1,4 @@
+import { wrapLongitude } from "../../crs/web-mercator.js";
 import type { Grid, Mesh, Point } from "../../model/grid.js";
 
 /** Two grids are compared at this many cells along the diagonal, which meets as many columns and rows. */
@@ -35,8 +36,7 @@ function locate(grid: Grid, [column, row]: Point, [across, down]: Point): Point 
 
 /** Returns the distance between two nearby places in degrees of arc. */
 function measureDistance(a: Point, b: Point): number {
-  const east = a[0] - b[0];
-  return Math.hypot((east - 360 * Math.round(east / 360)) * Math.cos((a[1] * Math.PI) / 180), a[1] - b[1]);
+  return Math.hypot(wrapLongitude(a[0] - b[0]) * Math.cos((a[1] * Math.PI) / 180), a[1] - b[1]);
 }
 
 function isSameMesh(a: Mesh, b: Mesh): boolean {

@@ -2,7 +2,7 @@
 import { product } from "../../../array/shape.js";
 import type { Stored } from "../../../model/data-type.js";
 import type { JsonObject } from "../../../model/text/json.js";
-import { decodeChars } from "../../netcdf/conventions.js";
+import { decodeChars, toJsonNumber } from "../../netcdf/conventions.js";
 import { FieldReader, padTo8 } from "../file/fields.js";
 import { readVariableLength } from "../file/global-heap.js";
 import type { MetadataReader } from "../file/hdf5-file.js";
@@ -14,12 +14,6 @@ const [HAS_SHARED_DATATYPE, HAS_SHARED_DATASPACE] = [1, 2];
 /** What an element of text or a list is taken to cost in memory, beside its own bytes. */
 const ELEMENT_BYTES = 256;
 const ATTACHMENT_BYTES = 64;
-
-/** JSON has no NaN, infinity or integer beyond 2^53, so those are given as text, as Zarr spells them. */
-function toJsonNumber(value: Stored): number | string {
-  const isExact = typeof value === "bigint" ? Number.isSafeInteger(Number(value)) : Number.isFinite(value);
-  return isExact ? Number(value) : String(value);
-}
 
 /** Returns stored elements as JSON values. A reference becomes the address of the object that it refers to. */
 export async function decodeElements(
