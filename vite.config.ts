@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { defineConfig, type UserConfig } from "vite";
 import {
   browserConfig,
@@ -37,10 +37,17 @@ const platformEntries: Record<string, string> = Object.fromEntries(
     .map((name) => [`platform/${name}`, `src/${name}.ts`]),
 );
 
+/** The layers for other people's maps. */
+const mapEntries: Record<string, string> = Object.fromEntries(
+  ["deck", "maplibre", "leaflet", "openlayers"]
+    .map((name) => [name, `src/${name}.ts`])
+    .filter(([, path]) => existsSync(path)),
+);
+
 /** Packages stay imports in the library, apart from an asset that is inlined from one, which has a query. */
 const isPackage = (id: string): boolean => /^[^./\0]/.test(id) && !/^(src\/|\w:)|\?/.test(id);
 
-/** The npm package: the library, the element, the deck.gl layer and the command. */
+/** The npm package: the library, the element, the map layers and the command. */
 const library: UserConfig = {
   logLevel: "warn",
   publicDir: false,
@@ -54,7 +61,7 @@ const library: UserConfig = {
       entry: {
         index: "src/index.ts",
         element: "src/element.ts",
-        deck: "src/deck.ts",
+        ...mapEntries,
         cli: "src/cli/main.ts",
         ...platformEntries,
       },
