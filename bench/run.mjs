@@ -1,20 +1,29 @@
 // Measures rasterlens beside its peers, and prints Markdown. docs/performance.md has the method.
-// npm run bench -- [SUITE…] [--runs N] [--only PATTERN] [--minutes N]
+// npm run bench -- [SUITE…] [--runs N] [--only PATTERN] [--links usual,fast,slow] [--minutes N]
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { printTable } from "./support/tables.mjs";
+import { LINKS } from "./support/link.mjs";
+import { printTargets } from "./support/tables.mjs";
 
 const SUITES = ["scene", "zoom", "cube", "archives", "reads", "codecs", "growth", "whole-file", "layouts", "memory"];
 const text = (value) => ({ type: "string", default: value });
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { runs: text("5"), only: text(""), minutes: text("10") },
+  options: { runs: text("5"), only: text(""), links: text(Object.keys(LINKS).join()), minutes: text("10") },
 });
-const options = { runs: Number(values.runs), only: new RegExp(values.only), minutes: Number(values.minutes) };
-if (positionals.some((name) => !SUITES.includes(name)) || !(options.runs >= 1 && options.minutes > 0)) {
-  console.error(`Usage: npm run bench -- [${SUITES.join("|")}]… [--runs N] [--only PATTERN] [--minutes N]`);
+const options = {
+  runs: Number(values.runs),
+  only: new RegExp(values.only),
+  links: values.links.split(",").map((name) => LINKS[name]),
+  minutes: Number(values.minutes),
+};
+const isKnown = positionals.every((name) => SUITES.includes(name)) && options.links.every(Boolean);
+if (!isKnown || !(options.runs >= 1 && options.minutes > 0)) {
+  console.error(
+    `Usage: npm run bench -- [${SUITES.join("|")}]… [--runs N] [--only PATTERN] [--links usual,fast,slow] [--minutes N]`,
+  );
   process.exit(2);
 }
 
@@ -24,15 +33,10 @@ if (!existsSync(new URL("node_modules", import.meta.url))) {
 }
 
 console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.versions.node}. Medians of ${options.runs} runs.`);
+const { describePeers } = await import("./support/versions.mjs");
+console.log(await describePeers());
 const targets = [];
 for (const name of positionals.length > 0 ? positionals : SUITES)
   targets.push(...(await (await import(`./suites/${name}.mjs`)).run(options)));
 
-const measured = targets.filter(({ figure }) => !Number.isNaN(figure));
-const columns = {
-  Work: ({ work }) => work,
-  Measured: ({ figure, unit }) => `${Number(figure.toPrecision(figure < 100 ? 3 : 4))} ${unit}`,
-  Target: ({ bound }) => bound,
-  "": ({ isMet }) => (isMet ? "met" : "missed"),
-};
-if (measured.length > 0) printTable("Targets", columns, measured);
+printTargets(targets);

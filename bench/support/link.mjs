@@ -2,10 +2,18 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 
-export const LINK = { latencyMs: 50, bytesPerMs: 100e6 / 8 / 1000 };
+const defineLink = (latencyMs, megabitsPerSecond) => ({
+  label: `${latencyMs} ms, ${megabitsPerSecond} Mbit/s`,
+  latencyMs,
+  bytesPerMs: (megabitsPerSecond * 1e6) / 8 / 1000,
+});
+
+/** The links that the first views are compared on. Everything else uses the usual one. */
+export const LINKS = { usual: defineLink(50, 100), fast: defineLink(5, 1000), slow: defineLink(200, 10) };
+export const LINK = LINKS.usual;
 
 /** The least time in which so many round trips, one after the other, can bring so many bytes. */
-export const floorOf = (roundTrips, bytes) => roundTrips * LINK.latencyMs + bytes / LINK.bytesPerMs;
+export const floorOf = (roundTrips, bytes, link = LINK) => roundTrips * link.latencyMs + bytes / link.bytesPerMs;
 
 /** Serves each of `folders` from an origin of its own. `take` gives the requests since it was last called. */
 export async function startLink(folders, link = LINK) {

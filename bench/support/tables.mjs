@@ -46,14 +46,44 @@ export function printTable(title, columns, rows) {
 
 export const ours = (rows) => rows.find(({ name }) => name === "rasterlens");
 
-/** The least `key` among the peers. NaN if none ran. */
-export function bestPeer(rows, key = "ms") {
+/** The row of the peer with the least `key`, if any peer ran. */
+export function bestPeerRow(rows, key = "ms") {
   const peers = rows.filter(({ name }) => !name.startsWith("rasterlens"));
-  return peers.length > 0 ? Math.min(...peers.map((row) => row[key])) : Number.NaN;
+  return peers.toSorted((a, b) => a[key] - b[key])[0];
 }
 
-/** A line of the closing table. `bound` is a string such as "≤ 0.75". */
-export function target(work, figure, bound, unit) {
+/** The least `key` among the peers. NaN if none ran. */
+export const bestPeer = (rows, key = "ms") => bestPeerRow(rows, key)?.[key] ?? Number.NaN;
+
+/**
+ * Divides the median of `key` in one row by that of `otherKey` in another, or by a number such as a floor. The spread
+ * is the least and the most of the same ratio in single rounds. It is NaN if a row did not run.
+ */
+export function ratio(row, other, key = "ms", otherKey = key) {
+  if (!row || other === undefined) return Number.NaN;
+  const divisor = (round) => (typeof other === "number" ? other : (other.all[round] ?? other)[otherKey]);
+  const rounds = row.all.map((one, round) => one[key] / divisor(round));
+  return { median: row[key] / divisor(), least: Math.min(...rounds), most: Math.max(...rounds) };
+}
+
+/** A line of the closing table. `measured` is a number or a `ratio`, and `bound` is a string such as "≤ 0.75". */
+export function target(work, measured, bound, unit) {
+  const { median: figure, least, most } = typeof measured === "number" ? { median: measured } : measured;
   const limit = Number(bound.slice(1));
-  return { work, figure, bound, unit, isMet: bound.startsWith("≤") ? figure <= limit : figure >= limit };
+  const isMet = { "≤": figure <= limit, "<": figure < limit, "≥": figure >= limit }[bound[0]];
+  return { work, figure, least, most, bound, unit, isMet };
+}
+
+/** Prints the closing table, without the targets whose contenders did not run. */
+export function printTargets(targets) {
+  const round = (figure) => Number(figure.toPrecision(figure < 1 ? 2 : 3));
+  const columns = {
+    Work: ({ work }) => work,
+    Measured: ({ figure, least, most, unit }) =>
+      `${round(figure)} ${least === undefined ? "" : `(${round(least)}–${round(most)}) `}${unit}`,
+    Target: ({ bound }) => bound,
+    "": ({ isMet }) => (isMet ? "met" : "missed"),
+  };
+  const measured = targets.filter(({ figure }) => !Number.isNaN(figure));
+  if (measured.length > 0) printTable("Targets", columns, measured);
 }
