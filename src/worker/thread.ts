@@ -1,0 +1,6 @@
+import type { ThreadTask } from "../codec/pool/task.js";
+
+/** The tasks that the library's threads can run, by name. A thread loads each on first use. */
+export const THREAD_TASKS: Record<string, () => Promise<ThreadTask<unknown, unknown>>> = {
+  decode: async () => (await import("../codec/pool/decode-task.js")).decodeTask,
+};
