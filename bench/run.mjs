@@ -7,7 +7,19 @@ import { parseArgs } from "node:util";
 import { LINKS } from "./support/link.mjs";
 import { printTargets } from "./support/tables.mjs";
 
-const SUITES = ["scene", "zoom", "cube", "archives", "reads", "codecs", "growth", "whole-file", "layouts", "memory"];
+const SUITES = [
+  "scene",
+  "zoom",
+  "cube",
+  "steps",
+  "archives",
+  "reads",
+  "codecs",
+  "growth",
+  "whole-file",
+  "layouts",
+  "memory",
+];
 const text = (value) => ({ type: "string", default: value });
 const { values, positionals } = parseArgs({
   allowPositionals: true,

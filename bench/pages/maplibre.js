@@ -1,8 +1,11 @@
-import maplibregl from "maplibre-gl";
+import { Map as MapLibreMap, setWorkerUrl } from "maplibre-gl";
+import workerUrl from "maplibre-gl/dist/maplibre-gl-worker.mjs?worker&url";
 import { container, lat, lon, zoom } from "./task.js";
 
-export const mapOf = (sources, layers) =>
-  new maplibregl.Map({
+setWorkerUrl(workerUrl);
+
+export const createMap = (sources, layers) =>
+  new MapLibreMap({
     container,
     zoom,
     center: [lon, lat],

@@ -1,8 +1,8 @@
 import { ZarrLayer } from "@carbonplan/zarr-layer";
-import { mapOf } from "./maplibre.js";
+import { createMap } from "./maplibre.js";
 import { max, min, url } from "./task.js";
 
-const map = mapOf({}, []);
+const map = createMap({}, []);
 let wasLoading = false;
 const layer = new ZarrLayer({
   id: "cube",

@@ -1,12 +1,13 @@
-import { VIEWS } from "../support/first-view.mjs";
+import { listFirstViewTargets, VIEWS } from "../support/first-view.mjs";
 import { sceneViews } from "../support/scene-views.mjs";
 import { bestPeer, ours, target } from "../support/tables.mjs";
 
 export async function run(options) {
-  const rows = await sceneViews("First view of the whole scene", VIEWS.scene, options);
-  const { ms, longTasksMs, codeBytes } = ours(rows) ?? {};
+  const results = await sceneViews("First view of the whole scene", VIEWS.scene, options);
+  const [{ rows }] = results;
+  const { longTasksMs, codeBytes } = ours(rows) ?? {};
   return [
-    target("Complete first view, whole scene", ms / bestPeer(rows), "≤ 0.75", "× the fastest peer"),
+    ...listFirstViewTargets("First view, whole scene", results, "≤ 0.55"),
     target("Long tasks to that view", longTasksMs / bestPeer(rows, "longTasksMs"), "≤ 0.5", "× the best peer"),
     target("JavaScript to that view, workers included", codeBytes / 1000, "≤ 200", "KB gzipped"),
   ];

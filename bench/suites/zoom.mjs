@@ -1,8 +1,7 @@
-import { VIEWS } from "../support/first-view.mjs";
+import { listFirstViewTargets, VIEWS } from "../support/first-view.mjs";
 import { sceneViews } from "../support/scene-views.mjs";
-import { bestPeer, ours, target } from "../support/tables.mjs";
 
 export async function run(options) {
-  const rows = await sceneViews("First view at full zoom", VIEWS.zoom, options);
-  return [target("Complete first view, full zoom", ours(rows)?.ms / bestPeer(rows), "≤ 0.6", "× the fastest peer")];
+  const results = await sceneViews("First view at full zoom", VIEWS.zoom, options);
+  return listFirstViewTargets("First view, full zoom", results, "≤ 0.5");
 }

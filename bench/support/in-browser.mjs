@@ -19,6 +19,7 @@ function instrument() {
     if (context?.readPixels) contexts.add(context);
     return context;
   };
+  window.usesWebGl = () => contexts.size > 0;
   const tasks = [];
   new PerformanceObserver((list) => tasks.push(...list.getEntries())).observe({ type: "longtask", buffered: true });
   window.longTasksBefore = (time) =>
@@ -67,13 +68,15 @@ export async function visit(link, url, use) {
     clearTimeout(timer);
     const log = (await link.take()).filter(({ asked }) => asked < origin + told);
     const grey = await greyOf(page);
+    const code = log.filter(({ host, path }) => host !== "data" && /\.(m?js|wasm)$/.test(path));
     const first = {
       ms,
       longTasksMs: await page.evaluate((time) => window.longTasksBefore(time), told),
       ...trafficOf(log.filter(({ host }) => host === "data")),
-      codeBytes: trafficOf(log.filter(({ host, path }) => host !== "data" && /\.(js|wasm)$/.test(path))).bytes,
+      codeBytes: trafficOf(code).bytes,
     };
-    return await use({ browser, page, first, grey, log, origin });
+    const usesWebGl = await page.evaluate(() => window.usesWebGl());
+    return await use({ browser, page, first, grey, log, origin, usesWebGl, codeFiles: code.map(({ path }) => path) });
   } finally {
     clearTimeout(timer);
     await browser.close();

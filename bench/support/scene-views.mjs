@@ -1,24 +1,18 @@
 // The scene in every viewer that can show it.
 import { mercatorScene, scene } from "./datasets.mjs";
-import { printFirstViews, viewer, withHosts } from "./first-view.mjs";
-import { compete } from "./tables.mjs";
+import { compareFirstViews, viewer, WIDGET } from "./first-view.mjs";
 
 export function sceneViews(title, task, options) {
-  return withHosts(async (link) => {
-    const data = scene();
-    const contenders = {
-      rasterlens: viewer(link, { data, task }),
-      "OpenLayers, not reprojected": viewer(link, { peer: "openlayers", data, task, crs: "EPSG:32633" }),
-      OpenLayers: viewer(link, { peer: "openlayers", data, task }),
-      "deck.gl-geotiff": viewer(link, { peer: "deck-gl-geotiff", data, task }),
-      "maplibre-cog-protocol, on a Web Mercator copy": viewer(link, {
-        peer: "maplibre-cog-protocol",
-        data: mercatorScene(),
-        task,
-      }),
-    };
-    const rows = await compete(contenders, options);
-    printFirstViews(title, rows);
-    return rows;
-  });
+  const data = scene();
+  return compareFirstViews(title, options, (link) => ({
+    rasterlens: viewer(link, { data, task }),
+    [WIDGET]: viewer(link, { page: "widget", data, task }),
+    "OpenLayers, not reprojected": viewer(link, { page: "openlayers-geotiff", data, task, crs: "EPSG:32633" }),
+    "deck.gl-geotiff": viewer(link, { page: "deck-gl-geotiff", data, task }),
+    "maplibre-cog-protocol, on a Web Mercator copy": viewer(link, {
+      page: "maplibre-cog-protocol",
+      data: mercatorScene(),
+      task,
+    }),
+  }));
 }
