@@ -2,7 +2,7 @@ import type { Decode, DecodeJob } from "../codec/decode.js";
 import type { CrsDefinition } from "../crs/definition.js";
 import type { TypedArray } from "../model/data-type.js";
 import { reportAsCorrupt } from "../model/error.js";
-import type { RasterSet } from "../model/raster.js";
+import type { BlockArray, RasterSet } from "../model/raster.js";
 import type { Cache } from "../store/cache.js";
 import type { PagedFile } from "../store/paged-file.js";
 import type { StoreOptions } from "../store/source.js";
@@ -75,4 +75,29 @@ export function readDecodedBlock(
   };
   if (traffic && cache.has(key)) traffic.cacheHits++;
   return cache.get(key, load, signal);
+}
+
+/** Where the blocks of an array come from, when each is just its decoded bytes. */
+export interface EncodedBlockSource {
+  readonly context: ReadContext;
+  /** The strides of every decoded block. */
+  readonly strides: readonly number[];
+  /** Returns the request for the block at a position, or undefined if it is known to be absent. */
+  describe(position: readonly number[]): BlockRequest | undefined;
+}
+
+/**
+ * A `readBlock` that shows where its blocks come from, so that analysis can fetch one and decode it on the thread that
+ * adds it up. The source is on the function, and not on the array, so an array that wraps `readBlock` does not have it.
+ */
+export type EncodedBlockReader = BlockArray["readBlock"] & { readonly source?: EncodedBlockSource };
+
+/** Returns the `readBlock` of an array whose blocks need nothing but decoding. */
+export function createBlockReader(source: EncodedBlockSource): EncodedBlockReader {
+  const readBlock: BlockArray["readBlock"] = async (position, signal) => {
+    const request = source.describe(position);
+    const data = request && (await readDecodedBlock(source.context, request, signal));
+    return data ? { data, strides: source.strides } : null;
+  };
+  return Object.assign(readBlock, { source });
 }

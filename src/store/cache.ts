@@ -55,6 +55,16 @@ export class Cache {
     return this.#values.has(key) || this.#singlePassValues.has(key) || this.#loads.has(key);
   }
 
+  /**
+   * Returns whether a single pass would drop a value, so that its reader may as well go without the cache. That counts
+   * as the value's first load, so it is kept if it is wanted again.
+   */
+  skipOnce(key: string): boolean {
+    if (!this.#singlePassKeys || this.#singlePassKeys.has(key) || this.has(key)) return false;
+    this.#singlePassKeys.set(key, true);
+    return true;
+  }
+
   /** Returns a value if it is in the main cache, and never loads it. */
   peek<T>(key: string): T | undefined {
     return this.#values.get(key)?.value as T | undefined;

@@ -5,7 +5,7 @@ import { limitError, MAX_BLOCK_BYTES } from "../../../model/limits.js";
 import type { BlockArray, Raster } from "../../../model/raster.js";
 import type { ContainerArray, StorageDetails } from "../../cf/container.js";
 import { openContainer } from "../../cf/open-container.js";
-import { type ReadContext, readDecodedBlock } from "../../context.js";
+import { type BlockRequest, createBlockReader, type ReadContext } from "../../context.js";
 import type { FieldHeader, FileField } from "../fields/field.js";
 import { describeLevel } from "../fields/levels.js";
 import { createAttributes, listProductNotices } from "./attributes.js";
@@ -48,23 +48,25 @@ function openValues(
   const leadingShape = cube.coordinates.map(({ shape }) => shape[0]);
   const strides = [...leadingShape.map(() => 0), ...gridShape.slice(1), 1];
   const findField = (position: readonly number[]) => cube.findField(position.slice(0, leadingShape.length));
+
+  function describeBlock(blockPosition: readonly number[]): BlockRequest | undefined {
+    const field = findField(blockPosition);
+    if (!field) return undefined;
+    const fetch = async (fetchSignal: AbortSignal) => {
+      const { bytes, position } = await variable.fetchMessage(field, fetchSignal);
+      const codec = { id: "rasterlens.grib", configuration: { field: position, dataType: DATA_TYPE } } as const;
+      return { bytes, job: { dataType: DATA_TYPE, shape: gridShape, codecs: [codec] } satisfies DecodeJob };
+    };
+    const what = `"${variable.name}" at byte ${field.range.offset} of ${context.store.name}`;
+    return { key: cacheScope + blockPosition, what, fetch };
+  }
+
   return {
     dataType: DATA_TYPE,
     shape: [...leadingShape, ...gridShape],
     blockShape: [...leadingShape.map(() => 1), ...gridShape],
     fill: Number.NaN,
-    async readBlock(blockPosition, signal) {
-      const field = findField(blockPosition);
-      if (!field) return null;
-      const fetch = async (fetchSignal: AbortSignal) => {
-        const { bytes, position } = await variable.fetchMessage(field, fetchSignal);
-        const codec = { id: "rasterlens.grib", configuration: { field: position, dataType: DATA_TYPE } } as const;
-        return { bytes, job: { dataType: DATA_TYPE, shape: gridShape, codecs: [codec] } satisfies DecodeJob };
-      };
-      const what = `"${variable.name}" at byte ${field.range.offset} of ${context.store.name}`;
-      const data = await readDecodedBlock(context, { key: cacheScope + blockPosition, what, fetch }, signal);
-      return data && { data, strides };
-    },
+    readBlock: createBlockReader({ context, strides, describe: describeBlock }),
     async locateBlock(blockPosition) {
       const range = findField(blockPosition)?.range;
       return range ? { key: "", range } : null;

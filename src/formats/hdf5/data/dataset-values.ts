@@ -5,7 +5,7 @@ import { allocate, type DataType, type Stored } from "../../../model/data-type.j
 import { corruptError, RasterLensError, reportAsCorrupt } from "../../../model/error.js";
 import type { Block, BlockArray } from "../../../model/raster.js";
 import type { ByteRange, Store } from "../../../store/store.js";
-import { readDecodedBlock } from "../../context.js";
+import { createBlockReader } from "../../context.js";
 import { createContiguousArray } from "../../netcdf/contiguous-array.js";
 import { UNDEFINED } from "../file/fields.js";
 import type { Hdf5File } from "../file/hdf5-file.js";
@@ -64,15 +64,18 @@ function openChunks(file: Hdf5File, view: DatasetView, layout: ChunkedLayout): B
     });
   }
 
-  async function readStoredBlock(position: readonly number[], signal?: AbortSignal): Promise<Block | null> {
-    const fetch = async (fetchSignal: AbortSignal) => {
-      const located = await locate(position, fetchSignal);
-      return located && { bytes: await file.readValues(located.range, fetchSignal), job: located.job };
-    };
-    const request = { key: cacheScope + position.join(), what: `Chunk ${position.join(".")} of ${what}`, fetch };
-    const data = await readDecodedBlock(file.context, request, signal);
-    return data && { data, strides };
-  }
+  const readStoredBlock = createBlockReader({
+    context: file.context,
+    strides,
+    describe: (position) => ({
+      key: cacheScope + position.join(),
+      what: `Chunk ${position.join(".")} of ${what}`,
+      async fetch(signal) {
+        const located = await locate(position, signal);
+        return located && { bytes: await file.readValues(located.range, signal), job: located.job };
+      },
+    }),
+  });
 
   /** Reads a block of an array that is presented longer than it is. What a chunk holds past the end is arbitrary. */
   async function readPaddedBlock(position: readonly number[], signal?: AbortSignal): Promise<Block | null> {

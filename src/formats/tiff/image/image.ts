@@ -6,7 +6,7 @@ import { corruptError } from "../../../model/error.js";
 import type { BlockArray } from "../../../model/raster.js";
 import { fileChangedError } from "../../../store/file-versions.js";
 import type { ByteRange } from "../../../store/store.js";
-import { type ReadContext, readDecodedBlock } from "../../context.js";
+import { type BlockRequest, createBlockReader, type ReadContext } from "../../context.js";
 import type { Ifd } from "../ifd/ifd.js";
 import type { TiffFile } from "../ifd/tiff-file.js";
 import { parseTiffNodata } from "../metadata/encoding.js";
@@ -75,6 +75,25 @@ export function openTiffImage(context: ReadContext, file: TiffFile, ifd: Ifd, ca
     return { range: { offset: storedOffset + skippedBytes, length }, storedOffset };
   };
 
+  function describeBlock([plane, row, column]: readonly number[]): BlockRequest {
+    const index = toBlockIndex([plane, row, column]);
+    const rowCount = Math.min(blockHeight, height - row * blockHeight);
+    const what = `Block ${index} of ${file.name}`;
+    const fetch = async (fetchSignal: AbortSignal): Promise<{ bytes: Uint8Array; job: DecodeJob } | undefined> => {
+      const found = await findBytes([plane, row, column], fetchSignal);
+      if (!found) return undefined;
+      const { range, storedOffset } = found;
+      const isPossible =
+        storedOffset > 0 && Number.isSafeInteger(storedOffset) && range.length > 0 && range.length <= maxStoredBytes;
+      if (!isPossible) throw corruptError(what, "its place in the file is impossible");
+      const bytes = file.pages.peek(range) ?? (await context.store.get("", range, fetchSignal));
+      if (!bytes) throw fileChangedError(file.name, "removed");
+      if (bytes.length < range.length) throw corruptError(what, "the file ends before it does");
+      return { bytes, job: createTiffJob(encoding, rowCount) };
+    };
+    return { key: `${cacheScope}${index}`, what, fetch };
+  }
+
   return {
     dataType,
     shape: [bands, height, width],
@@ -84,24 +103,6 @@ export function openTiffImage(context: ReadContext, file: TiffFile, ifd: Ifd, ca
       const found = await findBytes(position, signal);
       return found ? { key: "", range: found.range } : null;
     },
-    async readBlock([plane, row, column], signal) {
-      const index = toBlockIndex([plane, row, column]);
-      const rowCount = Math.min(blockHeight, height - row * blockHeight);
-      const what = `Block ${index} of ${file.name}`;
-      const fetch = async (fetchSignal: AbortSignal): Promise<{ bytes: Uint8Array; job: DecodeJob } | undefined> => {
-        const found = await findBytes([plane, row, column], fetchSignal);
-        if (!found) return undefined;
-        const { range, storedOffset } = found;
-        const isPossible =
-          storedOffset > 0 && Number.isSafeInteger(storedOffset) && range.length > 0 && range.length <= maxStoredBytes;
-        if (!isPossible) throw corruptError(what, "its place in the file is impossible");
-        const bytes = file.pages.peek(range) ?? (await context.store.get("", range, fetchSignal));
-        if (!bytes) throw fileChangedError(file.name, "removed");
-        if (bytes.length < range.length) throw corruptError(what, "the file ends before it does");
-        return { bytes, job: createTiffJob(encoding, rowCount) };
-      };
-      const data = await readDecodedBlock(context, { key: `${cacheScope}${index}`, what, fetch }, signal);
-      return data && { data, strides };
-    },
+    readBlock: createBlockReader({ context, strides, describe: describeBlock }),
   };
 }

@@ -4,7 +4,7 @@ import { toStored } from "../../../model/data-type.js";
 import { checkCoordinateSize, createIndexLabels } from "../../../model/dimension.js";
 import { RasterLensError, reportAsCorrupt } from "../../../model/error.js";
 import type { BlockArray } from "../../../model/raster.js";
-import { type ReadContext, readDecodedBlock } from "../../context.js";
+import { createBlockReader, type ReadContext } from "../../context.js";
 import { parseArrayLayout, type ZarrArrayLayout } from "../metadata/layout.js";
 import type { ZarrNode } from "../metadata/nodes.js";
 import { type ChunkLocator, createChunkLocator } from "./chunk-locator.js";
@@ -51,18 +51,18 @@ export class ZarrArrayReader {
       blockShape,
       fill: parseFillValue(this.#node.document.fill_value, type) ?? toStored(dataType, 0) ?? 0,
       locateBlock: this.#chunks.locate,
-      readBlock: async (position, signal) => {
-        const request = {
+      readBlock: createBlockReader({
+        context: this.#context,
+        strides,
+        describe: (position) => ({
           key: this.#cacheScope + position.join(),
           what: `Chunk ${position.join(".")} of ${this.#what}`,
-          fetch: async (fetchSignal: AbortSignal) => {
-            const bytes = await this.#chunks.read(position, fetchSignal);
+          fetch: async (signal) => {
+            const bytes = await this.#chunks.read(position, signal);
             return bytes && { bytes, job };
           },
-        };
-        const data = await readDecodedBlock(this.#context, request, signal);
-        return data && { data, strides };
-      },
+        }),
+      }),
     };
   }
 
