@@ -1,8 +1,9 @@
 import { product } from "../array/shape.js";
 import { bytesPerValue, type DataType, type TypedArray, viewAs, viewAsBytes } from "../model/data-type.js";
 import { MAX_BLOCK_BYTES } from "../model/limits.js";
-import { computeMaxEncodedBytes, type DecodeOptions } from "./decoder.js";
+import { computeMaxEncodedBytes, type DecodeOptions, type Decoder } from "./decoder.js";
 import { type CodecId, codecRegistry, findBuiltInCodec, preservesInput } from "./registry.js";
+import { takeFromWorkspace, type WorkspaceDecoder } from "./wasm/workspace.js";
 
 /** One codec that was applied to a block, with its settings. */
 export interface CodecStep {
@@ -48,17 +49,27 @@ export function computeByteLimits(job: DecodeJob): { limits: number[]; maxEncode
   return { limits, maxEncodedBytes: maxBytes };
 }
 
-/** Undoes a job's codecs and returns the resulting bytes. It may change `encoded`, or return a view of it. */
-export async function undoCodecs(job: DecodeJob, encoded: Uint8Array): Promise<Uint8Array> {
+/** Undoes a job's codecs, and calls `use` at once with the resulting bytes, which may be in a workspace. */
+async function runCodecs<T>(job: DecodeJob, encoded: Uint8Array, use: (bytes: Uint8Array) => T): Promise<T> {
   const { codecs } = job;
   const { limits } = computeByteLimits(job);
   // Loading them together lets the code of all the codecs arrive in one round trip.
   const decoders = await Promise.all(codecs.map(({ id }) => codecRegistry.load(id)));
   let bytes = encoded;
   for (let index = codecs.length - 1; index >= 0; index--) {
-    bytes = await decoders[index](bytes, { limit: limits[index], configuration: codecs[index].configuration });
+    const decoder = decoders[index];
+    const options = { limit: limits[index], configuration: codecs[index].configuration };
+    const { inWorkspace } = decoder as Partial<WorkspaceDecoder<ReturnType<Decoder>>>;
+    const result = inWorkspace ? inWorkspace(bytes, options) : decoder(takeFromWorkspace(bytes), options);
+    // A result in a workspace must not be awaited, since another block could then overwrite it.
+    bytes = ArrayBuffer.isView(result) ? result : await result;
   }
-  return bytes;
+  return use(bytes);
+}
+
+/** Undoes a job's codecs and returns the resulting bytes. It may change `encoded`, or return a view of it. */
+export function undoCodecs(job: DecodeJob, encoded: Uint8Array): Promise<Uint8Array> {
+  return runCodecs(job, encoded, takeFromWorkspace);
 }
 
 /** Throws unless a decoded block holds as many values as its shape says. */
@@ -66,17 +77,30 @@ export function checkValueCount(count: number, { shape }: DecodeJob): void {
   if (count !== product(shape)) throw new Error(`it holds ${count} values instead of ${product(shape)}`);
 }
 
-/** Decodes a block whose bytes the caller gives up: they may be changed, or become the returned values. */
-export async function decodeBlockInPlace(job: DecodeJob, bytes: Uint8Array): Promise<TypedArray> {
-  const values = viewAs(job.dataType, viewAsBytes(await undoCodecs(job, bytes)));
+function viewValues(job: DecodeJob, bytes: Uint8Array): TypedArray {
+  const values = viewAs(job.dataType, viewAsBytes(bytes));
   checkValueCount(values.length, job);
   return values;
 }
 
+/** Returns a copy of a block's bytes, unless the codec that gets them preserves them. */
+function protectInput({ codecs }: DecodeJob, bytes: Uint8Array): Uint8Array {
+  const outermost = codecs.at(-1);
+  return outermost && preservesInput(outermost.id) ? bytes : new Uint8Array(bytes);
+}
+
+/** Decodes a block whose bytes the caller gives up: they may be changed, or become the returned values. */
+export async function decodeBlockInPlace(job: DecodeJob, bytes: Uint8Array): Promise<TypedArray> {
+  return viewValues(job, await undoCodecs(job, bytes));
+}
+
+/** Decodes a block on the calling thread. */
+export const decodeBlock: Decode = (job, bytes) => decodeBlockInPlace(job, protectInput(job, bytes));
+
 /**
- * Decodes a block on the calling thread. The bytes are copied first, unless the codec that gets them preserves them.
+ * Decodes a block without changing `bytes`, and calls `use` with its values, which for the commonest codecs saves
+ * allocating and copying them. They hold only until `use` returns, so it must not keep them or decode another block.
  */
-export const decodeBlock: Decode = (job, bytes) => {
-  const outermost = job.codecs.at(-1);
-  return decodeBlockInPlace(job, outermost && preservesInput(outermost.id) ? bytes : new Uint8Array(bytes));
-};
+export function withDecodedBlock<T>(job: DecodeJob, bytes: Uint8Array, use: (values: TypedArray) => T): Promise<T> {
+  return runCodecs(job, protectInput(job, bytes), (decoded) => use(viewValues(job, decoded)));
+}

@@ -14,8 +14,7 @@ export async function loadParquetDecompressors({ row_groups }: FileMetaData, nam
     );
   }
   const zstd = codecs.has("ZSTD") ? await (await import("./compression/zstd.js")).loadZstd() : undefined;
-  // hyparquet calls a decompressor synchronously, so the platform's DecompressionStream cannot be used.
-  const gzip = codecs.has("GZIP") ? (await import("./compression/deflate-pako.js")).inflateWithPako : undefined;
+  const gzip = codecs.has("GZIP") ? await (await import("./compression/deflate.js")).loadInflate() : undefined;
   const toDecompressor = (decode: typeof zstd) => (bytes: Uint8Array, limit: number) =>
     limit === 0 ? new Uint8Array() : (decode?.(bytes, { limit, configuration: {} }) as Uint8Array);
   return { GZIP: toDecompressor(gzip), ZSTD: toDecompressor(zstd) };

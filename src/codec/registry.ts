@@ -1,5 +1,6 @@
 import { Registry } from "../model/registry.js";
 import { computeMaxEncodedBytes, type DecodeOptions, type Decoder } from "./decoder.js";
+import { createWorkspaceDecoder } from "./wasm/workspace.js";
 
 /** A compression, a filter or another encoding of bytes, which {@link registerCodec} adds for Zarr, TIFF or both. */
 export interface Codec {
@@ -51,23 +52,23 @@ const holdsMessage: Traits = { maxEncodedBytes: ({ limit }) => Math.max(computeM
  */
 export const GRIB_CODECS: readonly string[] = ["grib", "gribberish", "gribscan.rawgrib"];
 
-const loadDeflate = async (): Promise<Decoder> => (await import("./compression/deflate.js")).inflate;
+const loadDeflate = async (): Promise<Decoder> => (await import("./compression/deflate.js")).loadInflate();
 const loadJpeg2000 = () => import("./image/jpeg2000/decode-jpeg2000.js");
 const truncate: Decoder = (bytes, { limit }) => bytes.subarray(0, limit);
 
 /** Keeps the `neededBytes` of a block that may be padded to `paddedBytes`, such as a TIFF tile at the image's edge. */
-const removePadding: Decoder = (bytes, { configuration }) => {
+const removePadding = createWorkspaceDecoder((bytes, { configuration }) => {
   const { neededBytes, paddedBytes } = configuration as { neededBytes: number; paddedBytes: number };
   if (bytes.length >= neededBytes && bytes.length <= paddedBytes) return bytes.subarray(0, neededBytes);
   throw new Error(`it does not decode to the ${neededBytes} bytes that it should`);
-};
+});
 
 // biome-ignore format: The table is easier to scan with one codec on each line.
 const builtInCodecs: BuiltInCodec[] = [
-  // Compressors. Deflate is not slow, because Node's zlib has threads of its own. LZ4 decodes faster than it is sent.
+  // Compressors. LZ4 and BloscLZ are not slow, because they decode faster than they are sent to another thread.
   { tiff: 1, load: () => truncate },
-  { tiff: 8, zarr: "zlib", preservesInput: true, load: loadDeflate },
-  { tiff: 32946, zarr: "gzip", preservesInput: true, load: loadDeflate },
+  { tiff: 8, zarr: "zlib", preservesInput: true, ...slow, load: loadDeflate },
+  { tiff: 32946, zarr: "gzip", preservesInput: true, ...slow, load: loadDeflate },
   { tiff: 50000, zarr: "zstd", preservesInput: true, ...slow, load: async () => (await import("./compression/zstd.js")).loadZstd() },
   { tiff: 34925, zarr: "lzma", ...slow, load: async () => (await import("./compression/lzma/containers.js")).decodeLzma },
   { tiff: 5, preservesInput: true, ...slow, load: async () => (await import("./compression/lzw.js")).decodeLzw },
@@ -77,7 +78,7 @@ const builtInCodecs: BuiltInCodec[] = [
   {
     zarr: "blosc",
     preservesInput: true,
-    isSlow: ({ cname }) => cname !== "lz4" && cname !== "lz4hc",
+    isSlow: ({ cname }) => cname !== "lz4" && cname !== "lz4hc" && cname !== "blosclz",
     load: async () => (await import("./compression/blosc.js")).createBloscDecoder((id) => codecRegistry.load(id)),
   },
   { zarr: "pcodec", preservesInput: true, ...slow, load: async () => (await import("./pcodec/standalone.js")).decodePcodec },

@@ -2,11 +2,13 @@ import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 
-test.each(["src/codec/wasm/kernels", "src/array/simd/float64-kernels"])(
-  "%s.json is its source, assembled, and under 4 KB",
-  (name) => {
-    const assembled = String(execFileSync(process.execPath, ["scripts/generate/assemble.mjs", `${name}.wat`]));
-    expect(readFileSync(`${name}.json`, "utf8")).toBe(assembled);
-    expect(atob(JSON.parse(assembled)).length).toBeLessThan(4096);
-  },
-);
+test.each([
+  "src/array/simd/float64-kernels.wat",
+  "src/codec/wasm/assembly/blosc.ts",
+  "src/codec/wasm/assembly/filters.ts",
+  "src/codec/wasm/assembly/inflate.ts",
+])("the committed binary of %s is built from that source, and is under 4 KB", (source) => {
+  const assembled = String(execFileSync(process.execPath, ["scripts/generate/assemble.mjs", source]));
+  expect(readFileSync(source.replace("/assembly", "").replace(/\.\w+$/, ".json"), "utf8")).toBe(assembled);
+  expect(atob(JSON.parse(assembled)).length).toBeLessThan(4096);
+});

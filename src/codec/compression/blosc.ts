@@ -1,88 +1,171 @@
 // Reads the Blosc 1 format (README_CHUNK_FORMAT.rst in c-blosc): a header, the offset of each block, and the blocks.
 // Each block is one or more compressed streams, each after its length.
-import { createOverflowError, type DecodeOptions, type Decoder } from "../decoder.js";
+import { createOverflowError, type Decoder } from "../decoder.js";
 import { unshuffle } from "../filters/shuffle.js";
-import { reserveWorkspace } from "../wasm/kernels.js";
-import { decodeLz4Block } from "./lz4.js";
+import { type BloscKernels, bloscModule } from "../wasm/blosc-kernels.js";
+import { createWorkspaceDecoder, findEnd, reserveRegions, takeFromWorkspace } from "../wasm/workspace.js";
 
 const HEADER_BYTES = 16;
 const VERSION = 2;
-/** The codes of compressors, which are in the top three bits of the header's flags. */
-const [LZ4, ZLIB, ZSTD] = [1, 3, 4];
-/** The other bits of the flags. `IS_STORED` means that the bytes follow the header with no compression. */
+/** The compressors by their codes, which are in the top three bits of the header's flags. */
+const COMPRESSORS = ["BloscLZ", "LZ4", "snappy", "zlib", "zstd"] as const;
+/** The other bits of the flags. */
 const [IS_SHUFFLED, IS_STORED, IS_BIT_SHUFFLED, IS_RESERVED, IS_UNSPLIT] = [1, 2, 4, 8, 16];
 /** c-blosc splits a block into one stream for each byte of a value, but only within these bounds. */
 const [MAX_STREAMS, MIN_STREAM_BYTES] = [16, 128];
+/** A larger chunk is decoded into an array of its own, so that the workspace holds only one block at a time. */
+const MAX_WORKSPACE_CHUNK_BYTES = 2 ** 23;
 
-/**
- * Joins a block's streams into `target`, and unshuffles values of `shuffledBytes` bytes. A stream whose length is
- * exactly its share of the block is plain bytes, and any other stream is LZ4.
- */
-function decodeBloscBlock(streams: readonly Uint8Array[], shuffledBytes: number, target: Uint8Array): void {
-  const streamBytes = target.length / streams.length;
-  const workspace = reserveWorkspace(target.length, Math.max(target.length, ...streams.map(({ length }) => length)));
-  const { kernels, decoded: planes, scratch: values } = workspace;
-  for (const [index, stream] of streams.entries()) {
-    if (stream.length === streamBytes) planes.set(stream, index * streamBytes);
-    else decodeLz4Block(workspace, stream, planes.subarray(index * streamBytes, (index + 1) * streamBytes));
+/** What the first 16 bytes of a Blosc chunk say. */
+interface BloscHeader {
+  /** The size of the whole chunk, decoded and as it is stored. */
+  readonly size: number;
+  readonly storedBytes: number;
+  /** Whether the decoded bytes follow the header as they are. There are then no blocks. */
+  readonly isStored: boolean;
+  /** The decoded size of each block but the last, which may be shorter. */
+  readonly blockBytes: number;
+  readonly valueBytes: number;
+  /** The number of streams in a block of `blockBytes`. A shorter block has one. */
+  readonly streamCount: number;
+  readonly compressor: (typeof COMPRESSORS)[number];
+  readonly shuffle: "none" | "bytes" | "bits";
+}
+
+/** Gives the decoder of a codec by its Zarr id. */
+type LoadDecoder = (id: string) => Promise<Decoder>;
+
+function viewRange(bytes: Uint8Array, start: number, length: number): Uint8Array {
+  if (start + length > bytes.length) throw new Error("it is cut short");
+  return bytes.subarray(start, start + length);
+}
+
+function readUint32(bytes: Uint8Array, at: number): number {
+  if (at + 4 > bytes.length) throw new Error("it is cut short");
+  return (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> 0;
+}
+
+/** Reads and checks the header at the start of a chunk. It needs none of the bytes after the header. */
+function readBloscHeader(bytes: Uint8Array): BloscHeader {
+  const [version, , flags, valueBytes] = viewRange(bytes, 0, HEADER_BYTES);
+  const [size, blockBytes, storedBytes] = [4, 8, 12].map((offset) => readUint32(bytes, offset));
+  if (version !== VERSION) throw new Error(`its Blosc format has version ${version}, and only ${VERSION} can be read`);
+  const isStored = size === 0 || (flags & IS_STORED) !== 0;
+  const compressor = COMPRESSORS[flags >> 5];
+  const isSplit = !(flags & IS_UNSPLIT) && valueBytes <= MAX_STREAMS && blockBytes >= MIN_STREAM_BYTES * valueBytes;
+  const streamCount = isSplit ? valueBytes : 1;
+  const hasBlocks = blockBytes > 0 && valueBytes > 0 && blockBytes % streamCount === 0;
+  if (!isStored && (!hasBlocks || !compressor || flags & IS_RESERVED))
+    throw new Error("its Blosc header is impossible");
+  const shuffle = flags & IS_SHUFFLED && valueBytes > 1 ? "bytes" : flags & IS_BIT_SHUFFLED ? "bits" : "none";
+  return { size, storedBytes, isStored, blockBytes, valueBytes, streamCount, compressor, shuffle };
+}
+
+/** Returns where a block starts in its chunk. Writers with several threads do not store the blocks in order. */
+function readBlockOffset(chunk: Uint8Array, block: number): number {
+  return readUint32(chunk, HEADER_BYTES + 4 * block);
+}
+
+function splitStreams({ blockBytes, streamCount }: BloscHeader, stored: Uint8Array, size: number): Uint8Array[] {
+  const streams: Uint8Array[] = [];
+  for (let at = 0, left = size === blockBytes ? streamCount : 1; left > 0; left--) {
+    const stream = viewRange(stored, at + 4, readUint32(stored, at));
+    streams.push(stream);
+    at += 4 + stream.length;
   }
-  const kernel = { 2: kernels.unshuffle2, 4: kernels.unshuffle4 }[shuffledBytes];
-  if (shuffledBytes === 1) target.set(planes);
-  else if (!kernel || target.length % shuffledBytes !== 0) unshuffle(planes, shuffledBytes, target);
-  else {
-    kernel(planes.byteOffset, target.length / shuffledBytes, values.byteOffset);
-    target.set(values.subarray(0, target.length));
-  }
+  return streams;
 }
 
 /**
- * Returns the Blosc decoder. It decodes LZ4, zlib and Zstd with or without a byte shuffle, which covers nearly all
- * stores, and gets the zlib and Zstd decoders from `loadDecoder`. Anything else, such as BloscLZ or the bit shuffle,
- * goes to c-blosc in WebAssembly, which is a large download.
+ * Joins a block's streams and undoes their shuffle, into `target`. A stream whose length is exactly its share of the
+ * block is plain bytes, and any other is LZ4 or BloscLZ. `inUse` lists what must not be overwritten in the workspace.
  */
-export function createBloscDecoder(loadDecoder: (id: string) => Promise<Decoder>): Decoder {
-  async function decompressStream(compressor: number, bytes: Uint8Array, limit: number): Promise<Uint8Array> {
-    const decoded = await (await loadDecoder(compressor === ZLIB ? "zlib" : "zstd"))(bytes, {
-      limit,
-      configuration: {},
-    });
-    if (decoded.length !== limit) throw new Error("one of its Blosc blocks is too short");
-    return decoded;
+function joinStreams(header: BloscHeader, streams: Uint8Array[], target: Uint8Array, inUse: Uint8Array[]): void {
+  const { compressor, shuffle, valueBytes } = header;
+  const size = target.length;
+  const scratchBytes = Math.max(size, ...streams.map(({ length }) => length));
+  const { workspace, regions } = reserveRegions([size, scratchBytes], inUse);
+  const [planes, scratch] = regions;
+  const kernels = workspace.link<BloscKernels>(bloscModule);
+  const decompress = compressor === "LZ4" ? kernels.decodeLz4 : kernels.decodeBloscLz;
+  const streamBytes = size / streams.length;
+  for (const [index, stream] of streams.entries()) {
+    const [from, to] = [scratch.byteOffset, planes.byteOffset + index * streamBytes];
+    if (stream.length === streamBytes) planes.set(stream, index * streamBytes);
+    else {
+      scratch.set(stream);
+      if (!decompress(from, from + stream.length, to, to + streamBytes)) throw new Error(`its ${compressor} is broken`);
+    }
   }
 
-  return async (bytes: Uint8Array, { limit }: DecodeOptions) => {
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    const viewRange = (start: number, length: number): Uint8Array => {
-      if (start + length > bytes.length) throw new Error("it is cut short");
-      return bytes.subarray(start, start + length);
-    };
-    const [version, , flags, valueBytes] = viewRange(0, HEADER_BYTES);
-    const [size, blockBytes, storedBytes] = [4, 8, 12].map((offset) => view.getUint32(offset, true));
-    const compressor = flags >> 5;
-    if (storedBytes > bytes.length) throw new Error("it is cut short");
-    if (size > limit) throw createOverflowError(limit);
-    if (version === VERSION && flags & IS_STORED) return new Uint8Array(viewRange(HEADER_BYTES, size));
-    if (version !== VERSION || flags & (IS_BIT_SHUFFLED | IS_RESERVED) || ![LZ4, ZLIB, ZSTD].includes(compressor))
-      return (await import("./c-blosc.js")).decodeWithCBlosc(bytes);
+  const count = Math.floor(size / valueBytes);
+  // c-blosc shuffles the bits of a block only if its number of values is a multiple of 8.
+  const hasBitPlanes = shuffle === "bits" && count % 8 === 0;
+  // The plane of each byte then holds eight planes of bits.
+  for (let plane = 0; hasBitPlanes && plane < valueBytes; plane++) {
+    const bytes = scratch.subarray(0, count);
+    unshuffle(workspace, planes.subarray(plane * count, (plane + 1) * count), 8, bytes);
+    kernels.transposeBits(bytes.byteOffset, findEnd(bytes));
+    planes.set(bytes, plane * count);
+  }
+  if (valueBytes === 1 || (shuffle !== "bytes" && !hasBitPlanes)) target.set(planes);
+  else if (target.buffer === workspace.buffer) unshuffle(workspace, planes, valueBytes, target);
+  else target.set(unshuffle(workspace, planes, valueBytes, scratch.subarray(0, size)));
+}
 
-    const isSplit = !(flags & IS_UNSPLIT) && valueBytes <= MAX_STREAMS && blockBytes >= MIN_STREAM_BYTES * valueBytes;
-    if (blockBytes === 0 || valueBytes === 0 || (isSplit && blockBytes % valueBytes !== 0))
-      throw new Error("its Blosc header is impossible");
-    const output = new Uint8Array(size);
-    for (let block = 0; block * blockBytes < size; block++) {
-      const target = output.subarray(block * blockBytes, (block + 1) * blockBytes);
-      const streams: Uint8Array[] = [];
-      const streamBytes = isSplit && target.length === blockBytes ? blockBytes / valueBytes : target.length;
-      let inputOffset = view.getUint32(HEADER_BYTES + 4 * block, true);
-      for (let filled = 0; filled < target.length; filled += streamBytes) {
-        const stream = viewRange(inputOffset + 4, view.getUint32(inputOffset, true));
-        // LZ4 is left for `decodeBloscBlock`, which decodes it straight into the kernels' memory.
-        const isPlainOrLz4 = compressor === LZ4 || stream.length === streamBytes;
-        streams.push(isPlainOrLz4 ? stream : await decompressStream(compressor, stream, streamBytes));
-        inputOffset += 4 + stream.length;
-      }
-      decodeBloscBlock(streams, flags & IS_SHUFFLED ? valueBytes : 1, target);
-    }
+const decodesInWorkspace = ({ compressor }: BloscHeader): boolean => compressor === "LZ4" || compressor === "BloscLZ";
+
+async function decompressStream(id: string, bytes: Uint8Array, limit: number, load: LoadDecoder): Promise<Uint8Array> {
+  const decode = id === "snappy" ? (await import("./snappy.js")).decodeSnappy : await load(id);
+  const decoded = await decode(bytes, { limit, configuration: {} });
+  if (decoded.length !== limit) throw new Error("one of its Blosc blocks is too short");
+  return decoded;
+}
+
+/**
+ * Decodes one block into `target`, which has the block's decoded size. `stored` starts at the block's offset, and may
+ * run on past its end. Neither may be in a workspace.
+ */
+async function decodeBloscBlock(
+  header: BloscHeader,
+  stored: Uint8Array,
+  target: Uint8Array,
+  load: LoadDecoder,
+): Promise<void> {
+  const streams = splitStreams(header, stored, target.length);
+  const streamBytes = target.length / streams.length;
+  for (const [index, stream] of streams.entries()) {
+    if (!decodesInWorkspace(header) && stream.length !== streamBytes)
+      streams[index] = await decompressStream(header.compressor, stream, streamBytes, load);
+  }
+  joinStreams(header, streams, target, []);
+}
+
+/** Yields each block of a chunk: the stored bytes from its offset on, and its part of `output`. */
+function* listBlocks({ blockBytes }: BloscHeader, chunk: Uint8Array, output: Uint8Array): Generator<Uint8Array[]> {
+  for (let block = 0, start = 0; start < output.length; block++, start += blockBytes)
+    yield [chunk.subarray(readBlockOffset(chunk, block)), output.subarray(start, start + blockBytes)];
+}
+
+/** Returns the Blosc decoder, which gets the zlib and Zstd decoders from `load`. */
+export function createBloscDecoder(load: LoadDecoder): Decoder {
+  async function decodeToNewArray(header: BloscHeader, chunk: Uint8Array): Promise<Uint8Array> {
+    const output = new Uint8Array(header.size);
+    for (const [stored, target] of listBlocks(header, chunk, output))
+      await decodeBloscBlock(header, stored, target, load);
     return output;
-  };
+  }
+
+  return createWorkspaceDecoder((chunk, { limit }) => {
+    const header = readBloscHeader(chunk);
+    if (header.storedBytes > chunk.length) throw new Error("it is cut short");
+    if (header.size > limit) throw createOverflowError(limit);
+    if (header.isStored) return new Uint8Array(viewRange(chunk, HEADER_BYTES, header.size));
+    if (!decodesInWorkspace(header) || header.size > MAX_WORKSPACE_CHUNK_BYTES)
+      return decodeToNewArray(header, takeFromWorkspace(chunk));
+    const [output] = reserveRegions([header.size], [chunk]).regions;
+    for (const [stored, target] of listBlocks(header, chunk, output))
+      joinStreams(header, splitStreams(header, stored, target.length), target, [output, chunk]);
+    return output;
+  });
 }

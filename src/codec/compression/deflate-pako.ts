@@ -4,9 +4,7 @@ import { createOverflowError, type DecodeOptions, trimToLength } from "../decode
 /** Values of zlib's `windowBits`: 32 + 15 detects a zlib or a gzip wrapper, and -15 means no wrapper. */
 const [DETECT_WRAPPER, NO_WRAPPER] = [47, -15];
 
-/**
- * Does what `inflate` in deflate.ts does, but synchronously, and with the same results and errors on every platform.
- */
+/** Does what the decoder in deflate.ts does, in JavaScript, where WebAssembly is forbidden. */
 export function inflateWithPako(bytes: Uint8Array, { limit, configuration }: DecodeOptions): Uint8Array {
   const output = new Uint8Array(limit);
   const stream = Object.assign(new ZStream(), { input: bytes, avail_in: bytes.length, output, avail_out: limit });

@@ -1,18 +1,19 @@
-import { createOverflowError, type DecodeOptions } from "../decoder.js";
-import { type KernelWorkspace, reserveWorkspace } from "../wasm/kernels.js";
+import { createOverflowError } from "../decoder.js";
+import { type BloscKernels, bloscModule } from "../wasm/blosc-kernels.js";
+import { createWorkspaceDecoder, findEnd, stageInput } from "../wasm/workspace.js";
 
-/** Decodes an LZ4 block, which must exactly fill `output`. That must be a view of the workspace's `decoded` region. */
-export function decodeLz4Block({ kernels, scratch }: KernelWorkspace, bytes: Uint8Array, output: Uint8Array): void {
-  scratch.set(bytes);
-  const [from, to] = [scratch.byteOffset, output.byteOffset];
-  if (!kernels.lz4(from, from + bytes.length, to, to + output.length)) throw new Error("its LZ4 is broken");
+/** Decodes an LZ4 block of exactly `size` bytes. The result is in a workspace. */
+export function decodeLz4Block(bytes: Uint8Array, size: number): Uint8Array {
+  const { workspace, regions } = stageInput(bytes, size);
+  const [input, output] = regions;
+  const { decodeLz4 } = workspace.link<BloscKernels>(bloscModule);
+  if (decodeLz4(input.byteOffset, findEnd(input), output.byteOffset, findEnd(output))) return output;
+  throw new Error("its LZ4 is broken");
 }
 
 /** Decodes the LZ4 codec of numcodecs, which is the decoded size as a little-endian uint32 and then one LZ4 block. */
-export function decodeLz4(bytes: Uint8Array, { limit }: DecodeOptions): Uint8Array {
+export const decodeLz4 = createWorkspaceDecoder((bytes, { limit }) => {
   const size = new DataView(bytes.buffer, bytes.byteOffset, bytes.length).getUint32(0, true);
   if (size > limit) throw createOverflowError(limit);
-  const workspace = reserveWorkspace(size, bytes.length);
-  decodeLz4Block(workspace, bytes.subarray(4), workspace.decoded);
-  return workspace.decoded.slice();
-}
+  return decodeLz4Block(bytes.subarray(4), size);
+});

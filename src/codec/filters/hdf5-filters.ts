@@ -2,7 +2,6 @@
 import { allocate, type DataType, isDataType, viewAsBytes } from "../../model/data-type.js";
 import { decodeLz4Block } from "../compression/lz4.js";
 import { createOverflowError, type DecodeOptions, trimToLength } from "../decoder.js";
-import { reserveWorkspace } from "../wasm/kernels.js";
 import { swapBytes } from "./byte-order.js";
 
 type Hdf5FilterDecoder = (bytes: Uint8Array, limit: number, clientData: readonly number[]) => Uint8Array;
@@ -41,12 +40,7 @@ const decodeLz4Blocks: Hdf5FilterDecoder = (bytes, limit) => {
     const storedBytes = fields.getUint32(from);
     const [stored, target] = [bytes.subarray(from + 4, from + 4 + storedBytes), output.subarray(to, to + blockBytes)];
     if (blockBytes === 0 || stored.length < storedBytes) throw new Error("its LZ4 is broken");
-    if (storedBytes === target.length) target.set(stored);
-    else {
-      const workspace = reserveWorkspace(target.length, storedBytes);
-      decodeLz4Block(workspace, stored, workspace.decoded);
-      target.set(workspace.decoded);
-    }
+    target.set(storedBytes === target.length ? stored : decodeLz4Block(stored, target.length));
     from += 4 + storedBytes;
   }
   return output;

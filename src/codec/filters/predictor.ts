@@ -1,5 +1,6 @@
 import { type DataType, viewAs, viewAsBytes } from "../../model/data-type.js";
-import type { DecodeOptions } from "../decoder.js";
+import { type FilterKernels, filterModule } from "../wasm/filter-kernels.js";
+import { createWorkspaceDecoder, findEnd, stageInput } from "../wasm/workspace.js";
 
 /** The configuration of both predictors. */
 type RowLayout = {
@@ -10,54 +11,51 @@ type RowLayout = {
   samples: number;
 };
 
-/** Replaces each value in a range with the running total. */
-function accumulate(values: Uint32Array, start: number, end: number): void {
-  for (let i = start, total = 0; i < end; i++) {
-    total = (total + values[i]) | 0;
-    values[i] = total;
-  }
+/** Throws unless some bytes are whole rows, which the kernels rely on. */
+function checkRows(bytes: Uint8Array, { valueBytes, rowLength }: RowLayout): void {
+  if (bytes.length % (rowLength * valueBytes) !== 0) throw new Error("it does not hold whole rows for its predictor");
 }
 
-/** Does the same for 16-bit values, two at a time. They are the commonest type, so they get a faster loop. */
-function accumulatePairs(pairs: Int32Array, start: number, end: number): void {
-  for (let i = start, total = 0; i < end; i++) {
-    const pair = pairs[i];
-    const first = (total + pair) | 0;
-    total = (first + (pair >>> 16)) | 0;
-    pairs[i] = (first & 0xffff) | (total << 16);
-  }
-}
-
+/** Does what the kernel of the same name does, where WebAssembly is forbidden. */
 function undoDifferencing(bytes: Uint8Array, valueBytes: number, rowLength: number, samples: number): Uint8Array {
-  const view = viewAs(`uint${valueBytes * 8}` as DataType, bytes);
-  const values = view as Uint32Array;
-  const isPaired = samples === 1 && valueBytes === 2 && rowLength % 2 === 0 && view.byteOffset % 4 === 0;
-  const pairs = isPaired ? new Int32Array(view.buffer, view.byteOffset, view.length / 2) : undefined;
+  const values = viewAs(`uint${valueBytes * 8}` as DataType, bytes) as Uint32Array;
   for (let row = 0; row < values.length; row += rowLength) {
-    const end = row + rowLength;
-    if (pairs) accumulatePairs(pairs, row / 2, end / 2);
-    else if (samples === 1 && valueBytes < 8) accumulate(values, row, end);
-    else for (let i = row + samples; i < end; i++) values[i] += values[i - samples];
+    for (let i = row + samples; i < row + rowLength; i++) values[i] += values[i - samples];
   }
-  return viewAsBytes(view);
+  return viewAsBytes(values);
 }
 
 /**
  * Undoes horizontal differencing, which is predictor 2 (TIFF 6.0, section 14), on little-endian values. The sums wrap
  * as unsigned integers, whatever the values' type.
  */
-export function decodeDifferencing(bytes: Uint8Array, { configuration }: DecodeOptions): Uint8Array {
+export const decodeDifferencing = createWorkspaceDecoder((bytes, { configuration }) => {
   const { valueBytes, rowLength, samples } = configuration as RowLayout;
-  return undoDifferencing(bytes, valueBytes, rowLength, samples);
-}
+  checkRows(bytes, configuration as RowLayout);
+  if (![1, 2, 4, 8].includes(valueBytes)) throw new Error(`predictor 2 cannot apply to values of ${valueBytes} bytes`);
+  if (!filterModule) return undoDifferencing(bytes, valueBytes, rowLength, samples);
+  const { workspace, regions } = stageInput(bytes, 0);
+  const [rows] = regions;
+  const kernels = workspace.link<FilterKernels>(filterModule);
+  kernels.undoDifferencing(rows.byteOffset, findEnd(rows), rowLength, valueBytes, samples);
+  return rows;
+});
 
 /**
  * Undoes the floating-point predictor, which is predictor 3 (Adobe Photoshop TIFF Technical Note 3). A row holds the
  * most significant byte of every value, then the next byte of every value, and so on, and those bytes are differenced.
  * The result is little-endian, whatever the file's byte order.
  */
-export function decodeFloatPredictor(bytes: Uint8Array, { configuration }: DecodeOptions): Uint8Array {
+export const decodeFloatPredictor = createWorkspaceDecoder((bytes, { configuration }) => {
   const { valueBytes, rowLength, samples } = configuration as RowLayout;
+  checkRows(bytes, configuration as RowLayout);
+  if (filterModule) {
+    const { workspace, regions } = stageInput(bytes, bytes.length);
+    const [rows, output] = regions;
+    const kernels = workspace.link<FilterKernels>(filterModule);
+    kernels.undoFloatPredictor(rows.byteOffset, findEnd(rows), rowLength, valueBytes, samples, output.byteOffset);
+    return output;
+  }
   const rowBytes = rowLength * valueBytes;
   const planes = undoDifferencing(bytes, 1, rowBytes, samples);
   const result = new Uint8Array(bytes.length);
@@ -68,4 +66,4 @@ export function decodeFloatPredictor(bytes: Uint8Array, { configuration }: Decod
     }
   }
   return result;
-}
+});
