@@ -3,7 +3,6 @@ import { createMap } from "./maplibre.js";
 import { max, min, url } from "./task.js";
 
 const map = createMap({}, []);
-let wasLoading = false;
 const layer = new ZarrLayer({
   id: "cube",
   source: url,
@@ -12,9 +11,9 @@ const layer = new ZarrLayer({
   selector: { time: { selected: 0, type: "index" } },
   colormap: Array.from({ length: 256 }, (_, grey) => [grey, grey, grey]),
   clim: [min, max],
-  onLoadingStateChange({ chunks }) {
-    if (wasLoading && !chunks) map.once("render", () => window.drawn()).triggerRepaint();
-    wasLoading = chunks;
+  // The layer reports no load that takes under 80 ms, so the page listens where the layer itself learns of the end.
+  onLoadingStateChange() {
+    if (layer.mode) layer.mode.loadingDebouncer.hide = () => map.once("render", () => window.drawn()).triggerRepaint();
   },
 });
 map.once("style.load", () => map.addLayer(layer));
