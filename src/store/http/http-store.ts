@@ -2,6 +2,7 @@ import { MAX_BLOCK_BYTES } from "../../model/limits.js";
 import type { Store } from "../store.js";
 import { toDisplayUrl } from "./errors.js";
 import { createFileReader, type HttpOptions } from "./file-reader.js";
+import { HeadStart, hasSixConnections } from "./head-start.js";
 import { createFolderLister } from "./listing.js";
 
 export type { HttpOptions };
@@ -10,6 +11,7 @@ export type { HttpOptions };
 export function createHttpStore(base: URL, options: HttpOptions): Store {
   const { queue } = options;
   const reader = createFileReader(base, options);
+  const headStart = hasSixConnections(base) ? new HeadStart() : undefined;
 
   function resolveKey(key: string): URL {
     const url = new URL(base);
@@ -21,13 +23,17 @@ export function createHttpStore(base: URL, options: HttpOptions): Store {
   return {
     name: toDisplayUrl(base),
 
-    get(key, range, signal, limit = MAX_BLOCK_BYTES, onStart) {
+    get(key, range, signal, limit, onStart) {
       const url = resolveKey(key);
-      return queue.run(() => {
-        if (!range) return reader.getWhole(url, limit, signal);
+      const send = (): Promise<Uint8Array | undefined> => {
+        if (!range) return reader.getWhole(url, limit ?? MAX_BLOCK_BYTES, signal);
         if ("suffixLength" in range) return reader.getSuffix(url, range, signal);
         return reader.getRange(url, range, signal, onStart);
-      }, signal);
+      };
+      if (!headStart) return queue.run(send, signal);
+      // Metadata is read with a limit of its own, and ranges are merged into few requests.
+      const isChunk = !range && limit === undefined;
+      return queue.run(() => (isChunk ? headStart.sendInTurn(send) : headStart.time(send)), signal);
     },
 
     list: (key, signal) => list(resolveKey(key), signal),
