@@ -5,7 +5,8 @@ import json
 import sys
 import time
 
-from osgeo import gdal
+# ReadAsArray would import gdal_array, and with it NumPy, in the middle of the timed read.
+from osgeo import gdal, gdal_array  # noqa: F401
 
 task = json.loads(sys.argv[1])
 gdal.UseExceptions()
@@ -19,7 +20,9 @@ def window(url: str, side: int):
     return gdal.Open(f"/vsicurl/{url}").ReadAsArray(task["left"], task["top"], side, side)
 
 
-window(task["warmUrl"], 1)
+if not task.get("isFresh"):
+    window(task["warmUrl"], 1)
 started = time.perf_counter()
 values = window(task["url"], task["side"])
-print(json.dumps({"ms": 1000 * (time.perf_counter() - started), "digest": hashlib.sha256(values).hexdigest()}))
+ms, ended_at = 1000 * (time.perf_counter() - started), 1000 * time.time()
+print(json.dumps({"ms": ms, "endedAt": ended_at, "digest": hashlib.sha256(values).hexdigest()}))
