@@ -146,7 +146,7 @@ function withTrafficCount({ store, url }: LocatedStore, traffic: Traffic): Store
  */
 export function locateSource(source: Source, options: StoreOptions, rules: PathRules): ResolvedSource {
   try {
-    new Headers(options.headers);
+    if (options.headers !== undefined) new Headers(options.headers);
   } catch {
     // The platform's own message would quote the header's value, which may be a secret.
     throw new RasterLensError("bad-url", "One of the headers has a name or a value that cannot be sent.");

@@ -1,5 +1,6 @@
 import { getErrorMessage, RasterLensError } from "../../model/error.js";
 import { RetryableError } from "./retry.js";
+import type { TransportResponse } from "./transport.js";
 import { MAX_WAIT_MS, parseWaitMs } from "./waits.js";
 import { STALL_TIMEOUTS_MS } from "./watchdog.js";
 
@@ -33,7 +34,12 @@ export function toDisplayUrl(url: URL): string {
  * where object stores give their reason. It is never quoted, because it may echo a signature. `accessAdvice` is
  * added to a refusal.
  */
-export function httpStatusError(url: URL, response: Response, body: string, accessAdvice = ""): RasterLensError {
+export function httpStatusError(
+  url: URL,
+  response: TransportResponse,
+  body: string,
+  accessAdvice = "",
+): RasterLensError {
   const { status, headers } = response;
   const reason = /<Code>(\w{1,60})<\/Code>/.exec(body)?.[1];
   // `rasterlens serve` gives this reason for a file in the index whose drive cannot be found.

@@ -10,6 +10,7 @@ import type { SampleReader } from "./replicas.js";
 import { type HttpReply, type HttpRequest, parseContentRange, sendHttpRequest } from "./request.js";
 import { isRequestRefusal } from "./retry.js";
 import { chooseService, type ServiceOptions } from "./services/choose-service.js";
+import { HeaderMap } from "./transport.js";
 import { takeSample, VersionGuard } from "./version-guard.js";
 
 /** What an HTTP store sends, shares and reports. */
@@ -43,7 +44,7 @@ function getFileVersion(reply: HttpReply): FileVersion {
 export function createFileReader(base: URL, options: HttpOptions) {
   const { cache, queue, traffic, onBytes } = options;
   const cacheScope = cache.newScope();
-  const privateHeaders = new Headers(options.headers);
+  const privateHeaders = options.headers ? new Headers(options.headers) : new HeaderMap();
   const shared = { privateHeaders, queue, traffic, onBytes, ...chooseService(base, privateHeaders, options) };
   const versions = new VersionGuard();
   let hasSuffixRanges = true;

@@ -1,13 +1,21 @@
+import { sendRequest } from "#platform/store/http/client/fetch";
 import { RasterLensError } from "../../model/error.js";
-import { discardResponse, type Transport } from "./transport.js";
+import {
+  discardResponse,
+  type HeaderList,
+  HeaderMap,
+  REDIRECT_STATUSES,
+  type Transport,
+  type TransportResponse,
+} from "./transport.js";
 
-const REDIRECT_STATUSES = [301, 302, 303, 307, 308];
 const MAX_REDIRECTS = 10;
 /** A signed URL is given up this long before it expires, so that a request does not arrive just too late. */
 const EXPIRY_MARGIN_MS = 2000;
 
 /** Makes a reply say that it was redirected, as it would if `fetch` had followed the redirect itself. */
-const markRedirected = (response: Response): Response => Object.defineProperty(response, "redirected", { value: true });
+const markRedirected = (response: TransportResponse): TransportResponse =>
+  Object.defineProperty(response, "redirected", { value: true });
 
 /**
  * Works as `fetch` does, but sends `privateHeaders` only while the request stays on its first origin. Left to itself,
@@ -15,23 +23,19 @@ const markRedirected = (response: Response): Response => Object.defineProperty(r
  */
 export const fetchWithPrivateHeaders: Transport = async (url, { privateHeaders, isRetry: _, ...init }) => {
   const privateEntries = [...privateHeaders];
-  if (privateEntries.length === 0) return fetch(url, init);
-  const mergeHeaders = (extra: [string, string][]): Headers => {
-    const all = new Headers(extra);
-    for (const [name, value] of init.headers) all.set(name, value);
-    return all;
-  };
+  if (privateEntries.length === 0) return sendRequest(url, init);
+  const mergeHeaders = (extra: [string, string][]): HeaderList => new HeaderMap([...extra, ...init.headers]);
   let target = url;
   for (let hop = 0; hop <= MAX_REDIRECTS; hop++) {
-    if (target.origin !== url.origin) return markRedirected(await fetch(target, init));
-    const response = await fetch(target, { ...init, headers: mergeHeaders(privateEntries), redirect: "manual" });
+    if (target.origin !== url.origin) return markRedirected(await sendRequest(target, init));
+    const response = await sendRequest(target, { ...init, headers: mergeHeaders(privateEntries), redirect: "manual" });
     const location = response.headers.get("location");
     if (response.type === "opaqueredirect") {
       // A browser hides where a redirect leads. So it is left to follow this one with Authorization alone, which it
       // drops itself on leaving the origin. If that fails on the same origin, the request is sent there with all the
       // headers.
       const headers = mergeHeaders(privateEntries.filter(([name]) => name === "authorization"));
-      const followed = await fetch(target, { ...init, headers });
+      const followed = await sendRequest(target, { ...init, headers });
       if (followed.ok || !followed.redirected || new URL(followed.url).origin !== url.origin) return followed;
       discardResponse(followed);
       target = new URL(followed.url);
@@ -69,7 +73,7 @@ export function withRememberedRedirects(send: Transport): Transport {
     if (init.method === "HEAD" || !init.headers.has("range")) return send(url, init);
     const target = targets.get(url.href);
     if (target && !init.isRetry && Date.now() < parseExpiry(target) - EXPIRY_MARGIN_MS) {
-      const privateHeaders = target.origin === url.origin ? init.privateHeaders : new Headers();
+      const privateHeaders = target.origin === url.origin ? init.privateHeaders : new HeaderMap();
       // A browser cannot read the refusal of an expired link if it has no CORS headers, so `fetch` may throw for one.
       const response = await send(target, { ...init, privateHeaders }).catch(() => init.signal?.throwIfAborted());
       // A host that is busy gets its pause first. Any other reply but a range may be a refusal or a login page.

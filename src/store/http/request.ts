@@ -4,7 +4,14 @@ import type { Traffic } from "../traffic.js";
 import { connectionError, diagnoseFetchError, httpStatusError, stallError } from "./errors.js";
 import { fetchWithPrivateHeaders } from "./redirects.js";
 import { RetryableError, withRetries } from "./retry.js";
-import { discardResponse, type Transport, type TransportInit } from "./transport.js";
+import {
+  discardResponse,
+  type HeaderList,
+  HeaderMap,
+  type Transport,
+  type TransportInit,
+  type TransportResponse,
+} from "./transport.js";
 import { getWaitMs, parseWaitMs, pauseHost, waitForHost } from "./waits.js";
 import { Watchdog } from "./watchdog.js";
 
@@ -17,7 +24,7 @@ const replyCounts = new Map<string, number>();
 export interface HttpRequest {
   readonly url: URL;
   /** The headers that only the URL's own origin may see. */
-  readonly privateHeaders: Headers;
+  readonly privateHeaders: HeaderList;
   /** Sends each attempt, for a service that needs more than `fetch`. */
   readonly transport?: Transport;
   /** A sentence to add to the message of a refusal. */
@@ -48,7 +55,7 @@ export interface HttpRequest {
 export interface HttpReply {
   /** The status: 200, 206, or 416 for a range that starts past the end. */
   readonly status: number;
-  readonly headers: Headers;
+  readonly headers: HeaderList;
   /** The origin that answered, after any redirects. */
   readonly origin: string;
   /** The body, or undefined if it is over its limit. */
@@ -57,45 +64,47 @@ export interface HttpReply {
 
 /** Returns a body, or undefined if it is over the limit. `onPart` gets the number of new bytes, and the body so far. */
 async function readBody(
-  response: Response,
+  response: TransportResponse,
   limit: number,
   onPart: (count: number, start: Uint8Array) => void,
 ): Promise<Uint8Array | undefined> {
-  const reader = response.body?.getReader();
   // Content-Length is only the buffer's first size, because a compressed body decodes to more than that.
   const statedLength = Number(response.headers.get("content-length")) || 0;
-  let isOverLimit = statedLength > limit;
-  let bytes = new Uint8Array(isOverLimit || !reader ? 0 : statedLength);
+  if (statedLength > limit) return void discardResponse(response);
+  const { directBody } = response;
+  const reader = directBody ? undefined : response.body?.getReader();
+  let bytes = new Uint8Array(directBody?.length ?? (reader ? statedLength : 0));
   let total = 0;
-  while (reader && !isOverLimit) {
+  const count = (length: number): void => {
+    total += length;
+    onPart(length, bytes.subarray(0, total));
+  };
+  await directBody?.readInto(bytes, count);
+  while (reader) {
     const { value } = await reader.read();
     if (!value) break;
-    isOverLimit = total + value.length > limit;
-    if (isOverLimit) break;
+    if (total + value.length > limit) return void (await reader.cancel());
     if (total + value.length > bytes.length) {
       const received = bytes.subarray(0, total);
       bytes = new Uint8Array(Math.min(limit, 2 * total + value.length));
       bytes.set(received);
     }
     bytes.set(value, total);
-    total += value.length;
-    onPart(value.length, bytes.subarray(0, total));
+    count(value.length);
   }
-  if (!isOverLimit) return total < bytes.length ? bytes.slice(0, total) : bytes;
-  await reader?.cancel();
-  return undefined;
+  return total < bytes.length ? bytes.slice(0, total) : bytes;
 }
 
 function toTransportInit(
   { method, range, limits, json, privateHeaders }: HttpRequest,
   isRetry: boolean,
 ): TransportInit {
-  const headers = new Headers(range ? { range: `bytes=${range}` } : {});
-  if (json !== undefined) headers.set("content-type", "application/json");
+  const entries: [string, string][] = range ? [["range", `bytes=${range}`]] : [];
+  if (json !== undefined) entries.push(["content-type", "application/json"]);
   // Chromium queues requests to one URL behind its cache lock unless the cache is bypassed. A whole file that is asked
   // for in the place of a range bypasses it too, or it could be an old one.
   const cache = range || limits.part ? "no-store" : undefined;
-  return { method, headers, privateHeaders, isRetry, cache, body: JSON.stringify(json) };
+  return { method, headers: new HeaderMap(entries), privateHeaders, isRetry, cache, body: JSON.stringify(json) };
 }
 
 async function sendOnce(

@@ -1,5 +1,6 @@
 import { RasterLensError } from "../../model/error.js";
 import { asList, asObject, asText, isObject } from "../../model/text/json.js";
+import type { HeaderList, TransportResponse } from "./transport.js";
 
 const MAX_EXPLANATION_LENGTH = 400;
 /** Matches the names of query parameters that may hold a credential. */
@@ -42,13 +43,13 @@ function findExplanation(body: string, contentType: string): string | undefined 
 }
 
 /** Lists the credentials that a request carried, since a server may echo them. */
-function listSecrets(urls: readonly URL[], privateHeaders: Headers): string[] {
+function listSecrets(urls: readonly URL[], privateHeaders: HeaderList): string[] {
   const inQueries = urls.flatMap(({ searchParams }) =>
     [...searchParams].flatMap(([name, value]) =>
       SECRET_PARAMETER.test(name) ? [value, encodeURIComponent(value)] : [],
     ),
   );
-  const inHeaders = [...privateHeaders.values()].flatMap((value) =>
+  const inHeaders = [...privateHeaders].flatMap(([, value]) =>
     value
       .split(/[\s;]+/)
       .slice(-1)
@@ -60,8 +61,8 @@ function listSecrets(urls: readonly URL[], privateHeaders: Headers): string[] {
 /** Adds to the error for a reply the reason that the server gave in JSON or in plain text, if it gave one. */
 export function addServerExplanation(
   error: RasterLensError,
-  { url, privateHeaders }: { readonly url: URL; readonly privateHeaders: Headers },
-  response: Response,
+  { url, privateHeaders }: { readonly url: URL; readonly privateHeaders: HeaderList },
+  response: TransportResponse,
   body: string,
 ): RasterLensError {
   const line = listSecrets([url, new URL(response.url || url)], privateHeaders)

@@ -1,5 +1,6 @@
 import { RasterLensError } from "../../model/error.js";
 import { RetryableError, sleep } from "./retry.js";
+import type { TransportResponse } from "./transport.js";
 
 /** If a host asks for a longer wait than this, its refusal is reported instead. */
 export const MAX_WAIT_MS = 3_600_000;
@@ -27,7 +28,7 @@ let longestWait: HostWait | undefined;
  * may say that no requests are left until a reset, in one of the forms that the IETF's draft "RateLimit header fields
  * for HTTP" has had: `RateLimit: "name";r=0;t=60`, `RateLimit: remaining=0, reset=60`, or a header for each number.
  */
-export function parseWaitMs({ headers, status }: Pick<Response, "headers" | "status">): number {
+export function parseWaitMs({ headers, status }: Pick<TransportResponse, "headers" | "status">): number {
   // Zenodo sends Retry-After with every reply, so it counts only in a refusal.
   const retryAfter = [403, 408, 429].includes(status) || status >= 500 ? headers.get("retry-after") : null;
   if (retryAfter) return Math.max(0, 1000 * Number(retryAfter) || Date.parse(retryAfter) - Date.now() || 0);

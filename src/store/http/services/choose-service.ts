@@ -2,7 +2,7 @@ import { readAwsSettings } from "#platform/store/http/services/aws-settings";
 import { type BucketOptions, type LocatedBucket, parseAwsHost } from "../buckets.js";
 import { fetchWithPrivateHeaders, withRememberedRedirects } from "../redirects.js";
 import type { HttpRequest } from "../request.js";
-import { createLazyTransport, type Transport } from "../transport.js";
+import { createLazyTransport, type HeaderList, type Transport } from "../transport.js";
 import { isInPlanetaryComputer } from "./planetary-computer-accounts.js";
 import { S3_KEYS_ADVICE } from "./s3-advice.js";
 import { S3Bucket } from "./s3-region.js";
@@ -50,7 +50,7 @@ function withGoogleFallback(plain: Transport, endpoint?: string): Transport {
 }
 
 /** Returns how to send the requests for a URL. Only the services that need more than plain HTTP are known here. */
-export function chooseService(base: URL, privateHeaders: Headers, options: ServiceOptions): Service {
+export function chooseService(base: URL, privateHeaders: HeaderList, options: ServiceOptions): Service {
   const plain = withRememberedRedirects(fetchWithPrivateHeaders);
   const { host } = base;
   const { protocol = "", endpoint } = options.bucket ?? {};

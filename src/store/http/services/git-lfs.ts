@@ -1,11 +1,11 @@
-import { discardResponse, type Transport } from "../transport.js";
+import { discardResponse, type Transport, type TransportResponse } from "../transport.js";
 
 /** How a pointer file starts. Git LFS's specification limits one to less than 1,024 bytes. */
 const POINTER_START = "version https://git-lfs.github.com/spec/";
 const POINTER_RANGE = "bytes=0-1023";
 
 /** Returns whether a reply holds a pointer, and leaves its body to be read. A pointer arrives in one piece. */
-async function isPointer(response: Response): Promise<boolean> {
+async function isPointer(response: TransportResponse): Promise<boolean> {
   if (!response.ok || !response.body) return false;
   const reader = response.clone().body?.getReader();
   const start = await reader?.read().catch(() => undefined);

@@ -5,14 +5,14 @@
 import { asList, asObject, asText } from "../../../model/text/json.js";
 import { percentDecode } from "../../address.js";
 import { toEndpointUrl } from "../buckets.js";
-import type { Transport } from "../transport.js";
+import type { Transport, TransportResponse } from "../transport.js";
 
 const GOOGLE_HOST = "storage.googleapis.com";
 
 const escapeXml = (text: unknown): string => String(text).replace(/[<&]/g, (mark) => `&#${mark.charCodeAt(0)};`);
 
 /** Rewrites a page of the JSON API's `objects.list` as the XML API's, which the store reads. It keeps only folders. */
-async function toXmlListing(response: Response): Promise<Response> {
+async function toXmlListing(response: TransportResponse): Promise<Response> {
   const { prefixes, nextPageToken } = asObject(await response.json());
   const folders = asList(prefixes).map(
     (path) => `<CommonPrefixes><Prefix>${escapeXml(path)}</Prefix></CommonPrefixes>`,

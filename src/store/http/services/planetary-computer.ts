@@ -5,7 +5,7 @@ import { asObject, asText } from "../../../model/text/json.js";
 import { untilAborted } from "../../cache.js";
 import { connectionError, httpStatusError } from "../errors.js";
 import { RetryableError } from "../retry.js";
-import { discardResponse, type Transport } from "../transport.js";
+import { discardResponse, type Transport, type TransportResponse } from "../transport.js";
 import { PLANETARY_COMPUTER } from "./planetary-computer-accounts.js";
 
 /** A token is renewed this long before it expires. */
@@ -58,7 +58,7 @@ async function getToken(container: string, refused?: SasToken): Promise<SasToken
 export function withSasToken(send: Transport, base: URL): Transport {
   const container = `${base.host.split(".")[0]}/${base.pathname.split("/")[1]}`;
   return async (url, init) => {
-    const sendWith = ({ query }: SasToken): Promise<Response> => {
+    const sendWith = ({ query }: SasToken): Promise<TransportResponse> => {
       const signed = new URL(url);
       signed.search = [url.search.slice(1), query].filter(Boolean).join("&");
       return send(signed, init);

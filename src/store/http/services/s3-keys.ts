@@ -2,7 +2,7 @@ import { RasterLensError } from "../../../model/error.js";
 import { getProtocol, splitFragment, unwrapAddress } from "../../address.js";
 import { type BucketOptions, parseAwsHost, toEndpointUrl } from "../buckets.js";
 import { AccessDeniedError } from "../errors.js";
-import { discardResponse, type Transport } from "../transport.js";
+import { discardResponse, type Transport, type TransportResponse } from "../transport.js";
 import { S3_KEYS_ADVICE } from "./s3-advice.js";
 import type { S3Bucket } from "./s3-region.js";
 import { createS3Signer } from "./s3-signature.js";
@@ -41,14 +41,14 @@ function areKeysMeantFor(url: URL, options: SigningOptions, ambient: BucketOptio
 }
 
 /** Returns the code of S3's error, or "" if the error only names the right region, which is no fault of the keys. */
-async function readErrorCode(response: Response): Promise<string> {
+async function readErrorCode(response: TransportResponse): Promise<string> {
   const body = await response.clone().text();
   const namesRegion =
     response.status === 400 && (body.includes("<Region>") || response.headers.has("x-amz-bucket-region"));
   return namesRegion ? "" : (/<Code>(\w+)</.exec(body)?.[1] ?? "");
 }
 
-const isRefusal = ({ status }: Response): boolean => status === 400 || status === 401 || status === 403;
+const isRefusal = ({ status }: TransportResponse): boolean => status === 400 || status === 401 || status === 403;
 
 /**
  * Returns a transport that reads a bucket with access keys, or without them if that is what works. Keys that the caller
@@ -69,7 +69,7 @@ export function withAccessKeys(
 
   const sendSigned: Transport = async (url, init) => {
     sign ??= createS3Signer(credentials);
-    const headers = new Headers(init.privateHeaders);
+    const headers = new Headers([...init.privateHeaders]);
     if (options.requesterPays ?? ambient.requesterPays) headers.set("x-amz-request-payer", "requester");
     for (const [name, value] of init.headers) headers.set(name, value);
     return send(url, { ...init, privateHeaders: await sign(url, init.method ?? "GET", headers, bucket.region) });

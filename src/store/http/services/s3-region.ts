@@ -1,5 +1,5 @@
 import { AWS_REGION_PATTERN, formatAwsHost, parseAwsHost } from "../buckets.js";
-import { discardResponse, type Transport } from "../transport.js";
+import { discardResponse, type Transport, type TransportResponse } from "../transport.js";
 
 /** The region that S3 has named for each bucket. It is shared, so that only a bucket's first file needs correcting. */
 const learntRegions = new Map<string, string>();
@@ -12,7 +12,7 @@ const REGION_IN_BODY = [
 ];
 
 /** Returns the region that a failed reply says the bucket is in, if it says. */
-async function findRegion(response: Response, requested: URL): Promise<string | undefined> {
+async function findRegion(response: TransportResponse, requested: URL): Promise<string | undefined> {
   const { status, headers, url } = response;
   // S3 redirects to a new bucket's own region, and a signature does not follow a redirect to another origin.
   if (status === 403 && response.redirected) return parseAwsHost(new URL(url))?.region;
