@@ -1,18 +1,15 @@
 // Writes the app to dist/app, the library and the command to dist/lib, and the widget to dist/widget.
-import { exec } from "node:child_process";
 import { chmodSync, cpSync } from "node:fs";
-import { promisify } from "node:util";
 import { build } from "vite";
 import { buildParts } from "./bundle/build-parts.mjs";
+import { buildTypes } from "./bundle/build-types.mjs";
+import { LICENCES_FILE } from "./bundle/library-config.mjs";
 
 process.env.NODE_ENV = "production";
 await build({ mode: "lib" });
 chmodSync("dist/lib/cli.js", 0o755);
-await Promise.all([
-  promisify(exec)("npx tsc -p tsconfig.lib.json").catch(({ stdout, stderr }) =>
-    Promise.reject(new Error(stdout + stderr)),
-  ),
-  build().then(buildParts),
-]);
+await Promise.all([buildTypes(), build().then(buildParts)]);
+// The library bundles every package that the other two do.
+for (const folder of ["app", "widget"]) cpSync(`dist/lib/${LICENCES_FILE}`, `dist/${folder}/${LICENCES_FILE}`);
 // The app's embed code points here.
 cpSync("dist/widget", "dist/app/widget", { recursive: true });

@@ -1,5 +1,7 @@
 // The settings that the builds of the app, the widget and the library share.
 import { defaultClientConditions } from "vite";
+import { gzipAssets } from "./gzip-assets.mjs";
+import { patchPackages } from "./patches.mjs";
 
 /** This condition makes the `imports` of package.json point at the source instead of the built library. */
 const SOURCE_CONDITION = "rasterlens-source";
@@ -18,34 +20,15 @@ export const checks = { bundlerTimings: false, ineffectiveChunkOptimization: fal
 export const browserConfig = {
   logLevel: "warn",
   resolve: { conditions: [SOURCE_CONDITION, ...defaultClientConditions] },
-  build: { ...targets, rolldownOptions: { checks } },
+  build: { ...targets, reportCompressedSize: false, rolldownOptions: { checks } },
 };
+
+/** Returns the plugins that every build needs. */
+export const commonPlugins = () => [gzipAssets(), patchPackages()];
 
 /** Returns a plugin that has workers started by the module `id` instead of src/worker/rpc/spawn.ts. */
 export const replaceSpawn = (id) => ({
   name: "replace-spawn",
   enforce: "pre",
-  resolveId: (source, importer) =>
-    source === "./spawn.js" && importer.endsWith("reader-client.ts") ? { id, external: true } : undefined,
-});
-
-/** Returns a plugin that empties Node's `module`, which lerc imports in a branch that only runs in Node. */
-export const omitNodeModule = () => ({
-  name: "omit-node-module",
-  enforce: "pre",
-  resolveId: (source) => (source === "module" ? "\0node-module" : undefined),
-  load: (id) => (id === "\0node-module" ? "export default undefined;" : undefined),
-});
-
-/**
- * Returns a plugin that keeps a codec's package from naming its own WebAssembly file. We hand each package its module,
- * so the name is never used, but the bundler would follow it and ship a second copy.
- */
-export const omitDefaultWasm = () => ({
-  name: "omit-default-wasm",
-  enforce: "pre",
-  transform: {
-    filter: { id: /node_modules\/(@jsquash|lerc|jxl-oxide-wasm)\/.*\.js$/ },
-    handler: (code) => code.replace(/new URL\(["'][\w-]+\.wasm["'], ?import\.meta\.url\)/g, 'new URL("about:blank")'),
-  },
+  resolveId: { filter: { id: /^\.\/spawn\.js$/ }, handler: () => ({ id, external: true }) },
 });

@@ -89,6 +89,14 @@ function listChunkFiles(bundle, path) {
   return [...files];
 }
 
+/** Lists each pattern of FORMAT_MODULES as text, with the files that one worker needs for such an address. */
+export function listFormatFiles(bundle, worker) {
+  return FORMAT_MODULES.map(([{ source }, { [worker]: paths = [] }]) => [
+    source,
+    [...new Set(paths.flatMap((path) => listChunkFiles(bundle, path)))],
+  ]);
+}
+
 /** Turns a worker's entry of WORKER_CHUNKS into the bundler's groups. A module that has moved fails the build. */
 function createChunkGroups(worker) {
   return Object.entries(WORKER_CHUNKS[worker]).map(([name, paths]) => {
@@ -106,7 +114,7 @@ export function earlyStart() {
     return {
       name: "early-start-worker",
       options(options) {
-        worker = /(\w+)\.ts$/.exec(options.input)[1];
+        worker = /(\w+)\.ts$/.exec(String(options.input))[1];
         // WORKER_CHUNKS decides the chunks, so the bundler's advice on them does not apply.
         const checks = { ineffectiveDynamicImport: false, ineffectiveChunkOptimization: false, bundlerTimings: false };
         return { ...options, checks };
@@ -124,12 +132,11 @@ export function earlyStart() {
       const workers = [
         ...new Set(["reader", "decoder"].flatMap((name) => listChunkFiles(bundles[name], `workers/${name}.ts`))),
       ];
-      const formats = FORMAT_MODULES.map(([{ source }, modules]) => {
-        const files = Object.entries(modules).flatMap(([worker, paths]) =>
-          paths.flatMap((path) => listChunkFiles(bundles[worker], path)),
-        );
-        return [source, [...new Set(files)].filter((file) => !workers.includes(file))];
-      });
+      const [forReader, forDecoder] = ["reader", "decoder"].map((name) => listFormatFiles(bundles[name], name));
+      const formats = forReader.map(([pattern, files], row) => [
+        pattern,
+        [...new Set([...files, ...forDecoder[row][1]])].filter((file) => !workers.includes(file)),
+      ]);
       const [[, zarr], [, tiff]] = formats;
       if (tiff.some((file) => zarr.includes(file))) {
         const advice = "Add the module that they share to the reader chunk in scripts/bundle/early-start.mjs.";

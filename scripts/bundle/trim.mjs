@@ -1,5 +1,4 @@
-// Leaves out of the app and the widget the large parts of their dependencies that they import and never run. The
-// library is not trimmed, because its users' bundlers resolve the dependencies.
+// Leaves out of the build the large parts of our dependencies that we import and never run.
 
 const EMPTY_CLASS = "export default class { setProps() {} finalize() {} }";
 
@@ -7,7 +6,8 @@ const EMPTY_CLASS = "export default class { setProps() {} finalize() {} }";
  * Each entry replaces some imports of a dependency with stubs. A stub is `[end of the importer's path, import, code]`.
  *
  * A stub ties us to a dependency's internals, so an entry must save at least 5 KB. `savedKb` is the gzipped size that
- * the entry takes off the widget, as `node scripts/bundle/measure-trim.mjs` prints it.
+ * the entry takes off the widget, as `node scripts/bundle/measure-trim.mjs` prints it. An entry applies to
+ * the app, the widget and the workers, and with `inLibrary` to the library too.
  */
 export const TRIMS = [
   {
@@ -15,6 +15,18 @@ export const TRIMS = [
     reason: "geotiff only parses tags for us.",
     savedKb: 5.2,
     stubs: [["geotiff/dist-module/geotiff.js", "./geotiffimage.js", EMPTY_CLASS]],
+    inLibrary: true,
+  },
+  {
+    name: "geotiff's decoders",
+    reason: "We use only its JPEG decoder.",
+    savedKb: 70,
+    stubs: ["./deflate.js", "./lerc.js", "./zstd.js"].map((name) => [
+      "geotiff/dist-module/compression/index.js",
+      name,
+      EMPTY_CLASS,
+    ]),
+    inLibrary: true,
   },
   {
     name: "proj4's datums",
@@ -39,7 +51,7 @@ const STUB_PREFIX = "\0stub-";
 
 /**
  * Returns the Vite plugin that applies `trims`. With `mustMatch`, the build fails if a stub replaced nothing, which
- * means that a dependency has changed. Only a build of the page and the workers together can ask for that.
+ * means that a dependency has changed. Only a build of the reader worker, which imports them all, can ask for that.
  */
 export function trim({ trims = TRIMS, mustMatch = false } = {}) {
   const stubs = trims.flatMap(({ stubs }) => stubs);

@@ -1,3 +1,4 @@
+import { readGzippedText } from "../array/gzipped-text.js";
 import { type CrsDefinition, type Datum, type DatumShift, WGS84, WGS84_DATUM } from "./definition.js";
 
 /** The contents of epsg-table.json, which scripts/generate/make-epsg-table.py makes from PROJ's database. */
@@ -24,7 +25,7 @@ interface GeographicRow {
 let loadedTable: EpsgTable | undefined;
 
 async function loadEpsgTable(): Promise<EpsgTable> {
-  loadedTable ??= JSON.parse((await import("./epsg-table.json?raw")).default) as EpsgTable;
+  loadedTable ??= JSON.parse(await readGzippedText(import("./epsg-table.json?gzip"))) as EpsgTable;
   return loadedTable;
 }
 

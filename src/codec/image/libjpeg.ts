@@ -1,8 +1,10 @@
 // Decodes a whole JPEG file with the WebAssembly build of MozJPEG. Its decoder is libjpeg-turbo's, which GDAL uses too,
 // so the values are the same. A browser's own decoder would apply colour profiles and Exif's orientation.
+
 import createModule from "@jsquash/jpeg/codec/dec/mozjpeg_dec.js";
-import wasmUrl from "@jsquash/jpeg/codec/dec/mozjpeg_dec.wasm?url&inline";
+import wasm from "@jsquash/jpeg/codec/dec/mozjpeg_dec.wasm?gzip";
 import { initEmscriptenModule } from "@jsquash/jpeg/utils.js";
+import { gunzip } from "#platform/array/gunzip";
 import type { Decoder } from "../decoder.js";
 
 /** Every block of 8 × 8 pixels takes at least one bit. */
@@ -12,7 +14,7 @@ const LOST_PIXELS = /premature end|bad huffman|instead of RST|inconsistent progr
 
 /** Compiles the decoder, which gives pixel-interleaved grey or RGB bytes. */
 export async function loadLibjpeg(): Promise<Decoder> {
-  const compiled = await WebAssembly.compile(await (await fetch(wasmUrl)).arrayBuffer());
+  const compiled = await WebAssembly.compile(await gunzip(wasm));
   return async (bytes, { configuration }) => {
     const { width, height, samples } = configuration as { width: number; height: number; samples: number };
     if (width * height > MAX_PIXELS_PER_BYTE * bytes.length) throw new Error("it is too short for its pixels");

@@ -1,5 +1,6 @@
-import wasmUrl from "@jsquash/webp/codec/dec/webp_dec.wasm?url&inline";
+import wasm from "@jsquash/webp/codec/dec/webp_dec.wasm?gzip";
 import decode, { init } from "@jsquash/webp/decode.js";
+import { gunzip } from "#platform/array/gunzip";
 import type { DecodeOptions, Decoder } from "../decoder.js";
 import { checkImageSize } from "./image-size.js";
 
@@ -8,7 +9,7 @@ import { checkImageSize } from "./image-size.js";
  * multiplies colours by alpha and Node does not have it.
  */
 export async function loadWebp(): Promise<Decoder> {
-  const module = await WebAssembly.compile(await (await fetch(wasmUrl)).arrayBuffer());
+  const module = await WebAssembly.compile(await gunzip(wasm));
   await (init as (module: WebAssembly.Module) => Promise<void>)(module);
   return decodeWebp;
 }

@@ -1,10 +1,11 @@
 import { existsSync } from "node:fs";
 import { readdir, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { PGlite, type Transaction } from "@electric-sql/pglite";
+import type { PGlite, Transaction } from "@electric-sql/pglite";
 import { Queue } from "../../array/queue.js";
 import { getErrorMessage, RasterLensError } from "../../model/error.js";
 import type { Database, RunSql } from "./database.js";
+import { startPglite } from "./embedded-engine.js";
 import { FolderLock } from "./folder-lock.js";
 import { compileSql, type Sql } from "./sql.js";
 
@@ -30,12 +31,12 @@ async function startEngine(folder: string, mayCreate: boolean): Promise<PGlite> 
     // The database is created under another name and then renamed, so that a killed process leaves no partial one.
     const draft = join(folder, "unfinished");
     await rm(draft, { recursive: true, force: true });
-    await (await PGlite.create(draft)).close();
+    await (await startPglite(draft)).close();
     await rename(draft, dataFolder);
   }
   // Without this file, PGlite would take the folder for an empty one and create a new database in it.
   if (!existsSync(join(dataFolder, "PG_VERSION"))) throw new Error("PG_VERSION is missing");
-  return PGlite.create(dataFolder);
+  return startPglite(dataFolder);
 }
 
 /**

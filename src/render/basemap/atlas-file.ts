@@ -1,3 +1,4 @@
+import { readGzippedText } from "../../array/gzipped-text.js";
 import type { AtlasDetail } from "./atlas-detail.js";
 
 /**
@@ -6,6 +7,6 @@ import type { AtlasDetail } from "./atlas-detail.js";
  */
 export async function loadAtlasFile(detail: AtlasDetail): Promise<unknown> {
   const file =
-    detail === "fine" ? import("world-atlas/countries-50m.json?raw") : import("world-atlas/countries-110m.json?raw");
-  return JSON.parse((await file).default);
+    detail === "fine" ? import("world-atlas/countries-50m.json?gzip") : import("world-atlas/countries-110m.json?gzip");
+  return JSON.parse(await readGzippedText(file));
 }

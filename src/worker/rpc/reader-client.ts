@@ -1,9 +1,10 @@
 import { proxy, type Remote, transfer, wrap } from "comlink";
 import { untilAborted } from "../../store/cache.js";
 import type { HostWait } from "../../store/http/waits.js";
+import type { OpenRequest } from "../opened-source.js";
 import type { ReaderService } from "../reader-service.js";
 import { type Outcome, unwrapOutcome } from "./outcome.js";
-import { spawn } from "./spawn.js";
+import { type SpawnedWorker, spawn } from "./spawn.js";
 import { connectToWorker } from "./worker-liveness.js";
 
 const MAX_DECODERS = 4;
@@ -34,7 +35,7 @@ export interface ReaderEvents {
 export class ReaderClient {
   /** Resolves when the reader worker first answers. */
   readonly started: Promise<void>;
-  readonly #workers: Worker[];
+  readonly #workers: SpawnedWorker[];
   readonly #service: Remote<ReaderService>;
   readonly #port: MessagePort;
   /** Aborts when the client is closed. */
@@ -67,6 +68,7 @@ export class ReaderClient {
     ...args: ReaderCalls[Name]["args"]
   ): Promise<ReaderCalls[Name]["value"]> {
     signal.throwIfAborted();
+    if (name === "open") this.#prefetchCode(args[1] as OpenRequest);
     const callId = this.#nextCallId++;
     const cancel = (): void => void this.#service.cancel(callId);
     const method = this.#service[name] as (
@@ -97,5 +99,9 @@ export class ReaderClient {
     this.#lifetime.abort();
     this.#port.close();
     for (const worker of this.#workers) worker.terminate();
+  }
+
+  #prefetchCode({ source }: OpenRequest): void {
+    if (typeof source === "string") for (const worker of this.#workers) worker.prefetch?.(source);
   }
 }

@@ -1,10 +1,13 @@
 // Decodes any JPEG XL image with the WebAssembly build of jxl-oxide. That gives its samples only as a PNG image, so it
 // serves for integers of 8 or 16 bits in grey or RGB, with or without alpha.
 import init, { JxlImage } from "jxl-oxide-wasm";
-import wasmUrl from "jxl-oxide-wasm/module.wasm?url&inline";
+import { gunzip } from "#platform/array/gunzip";
 import { decodePng } from "../png.js";
 
 let ready: Promise<unknown> | undefined;
+
+/** The module is imported by itself, so that the library and all the workers share one file of it. */
+const loadWasm = async (): Promise<Uint8Array> => gunzip((await import("jxl-oxide-wasm/module.wasm?gzip")).default);
 
 function renderPng(bytes: Uint8Array): Uint8Array {
   const image = new JxlImage();
@@ -23,7 +26,7 @@ export async function decodeWithJxlOxide(
   bytes: Uint8Array,
   { pixelCount, samples, bits }: { pixelCount: number; samples: number; bits: number },
 ): Promise<Uint8Array> {
-  ready ??= init({ module_or_path: fetch(wasmUrl).then((response) => response.arrayBuffer()) });
+  ready ??= init({ module_or_path: loadWasm() });
   await ready;
   const { width, height, bitsPerPixel, scanlines } = await decodePng(renderPng(bytes), pixelCount);
   if (bitsPerPixel !== samples * bits)

@@ -1,4 +1,5 @@
 // Looks parameters up in the tables that scripts/generate/grib/make-parameter-tables.py makes from ecCodes' and NCEP's.
+import { readGzippedText } from "../../../array/gzipped-text.js";
 import { CENTRES, isEcmwf, type Product, type ProductOrigin, roundAsInIndex } from "../fields/product.js";
 import { HOUR } from "../fields/time.js";
 
@@ -23,14 +24,14 @@ interface TableRow extends GribParameter {
 type ParameterTable = ReadonlyMap<string, readonly TableRow[]>;
 
 const tableLoaders = {
-  "grib1-wmo": () => import("./tables/grib1-wmo.tsv?raw"),
-  "grib1-ecmwf": () => import("./tables/grib1-ecmwf.tsv?raw"),
-  "grib1-jma": () => import("./tables/grib1-jma.tsv?raw"),
-  "grib2-wmo": () => import("./tables/grib2-wmo.tsv?raw"),
-  "grib2-ecmwf": () => import("./tables/grib2-ecmwf.tsv?raw"),
-  "grib2-ncep": () => import("./tables/grib2-ncep.tsv?raw"),
-  "grib2-ndfd": () => import("./tables/grib2-ndfd.tsv?raw"),
-  "grib2-mrms": () => import("./tables/grib2-mrms.tsv?raw"),
+  "grib1-wmo": () => import("./tables/grib1-wmo.tsv?gzip"),
+  "grib1-ecmwf": () => import("./tables/grib1-ecmwf.tsv?gzip"),
+  "grib1-jma": () => import("./tables/grib1-jma.tsv?gzip"),
+  "grib2-wmo": () => import("./tables/grib2-wmo.tsv?gzip"),
+  "grib2-ecmwf": () => import("./tables/grib2-ecmwf.tsv?gzip"),
+  "grib2-ncep": () => import("./tables/grib2-ncep.tsv?gzip"),
+  "grib2-ndfd": () => import("./tables/grib2-ndfd.tsv?gzip"),
+  "grib2-mrms": () => import("./tables/grib2-mrms.tsv?gzip"),
 };
 type TableName = keyof typeof tableLoaders;
 
@@ -69,7 +70,7 @@ function parseTable(text: string): ParameterTable {
 }
 
 async function loadTable(name: TableName): Promise<ParameterTable> {
-  const text = loadedTables.has(name) ? "" : (await tableLoaders[name]()).default;
+  const text = loadedTables.has(name) ? "" : await readGzippedText(tableLoaders[name]());
   const table = loadedTables.get(name) ?? parseTable(text);
   loadedTables.set(name, table);
   return table;

@@ -1,4 +1,6 @@
+import { readGzippedText } from "../../../array/gzipped-text.js";
+
 /** Loads the table of places, for the widget and the package. As with the outlines, it comes as text inside a script. */
 export async function loadPlacesFile(): Promise<unknown> {
-  return JSON.parse((await import("./places.json?raw")).default);
+  return JSON.parse(await readGzippedText(import("./places.json?gzip")));
 }
