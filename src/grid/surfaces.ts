@@ -8,9 +8,11 @@ import type { Box, Point } from "../model/grid.js";
  *   poles are points like any other.
  * - `native` is a grid's own coordinates. The grid is centred, and its longer side spans half of the square.
  *   Permalinks store positions on this square, so that layout must not change.
+ * - `host-1`, `host-2` and so on are projections that only another map library can compute. Each of their tiles says
+ *   where on the Earth it lies.
  * - Any other is a `ProjectedSurface`.
  */
-export type Surface = "mercator" | "globe" | "native" | ProjectedSurface;
+export type Surface = "mercator" | "globe" | "native" | `host-${number}` | ProjectedSurface;
 
 /**
  * A map projection and its central meridian, such as `equal-earth@150`. An EPSG code with nothing after the `@` keeps

@@ -13,6 +13,7 @@ import type { PixelBox, PixelToPlane, WarpLookup } from "../../warp/lookup.js";
 import { createRowLookup } from "../../warp/row-lookup.js";
 import type { Drawable } from "./drawable.js";
 import { findDataPixels, getTileKey, globeTileToVector, isNearFootprint, type Tile } from "./tile.js";
+import { findPlace, findSharedCoordinates } from "./tile-places.js";
 
 /** How far outside its footprint a grid is still projected. It must exceed the spacing of the lookup's lattice. */
 const FOOTPRINT_MARGIN_PIXELS = 64;
@@ -52,6 +53,7 @@ function pixelToSurface({ x, y, z, size }: Tile, pixelX: number, pixelY: number)
 
 /** Returns the longitude and latitude under a position in a tile, where whole numbers are pixel centres. */
 export function pixelToLonLat({ tile, base }: VariableTile, x: number, y: number): Point | null {
+  if (tile.places) return findPlace(tile.places, (x + 0.5) / tile.size, (y + 0.5) / tile.size);
   if (tile.surface === "globe")
     return vectorToLonLat(globeTileToVector(tile, (x + 0.5) / tile.size, (y + 0.5) / tile.size));
   const onSurface = pixelToSurface(tile, x, y);
@@ -77,15 +79,18 @@ export function createPixelToPlane(target: VariableTile, grid: Grid): PixelToPla
     const { box } = base.levels[0].grid.nativeSpace;
     return (x, y) => grid.nativeSpace.toPlane(fromNativeSquare(box, pixelToSurface(tile, x, y)));
   }
+  const toShared = tile.places && findSharedCoordinates(tile.places, grid);
+  if (toShared) return (x, y) => grid.nativeSpace.toPlane(toShared((x + 0.5) / tile.size, (y + 0.5) / tile.size));
   // Far from its own area, a projection can give any point at all, so places far from the footprint are left out.
   // In Web Mercator, `findDataPixels` has already done that, and a global grid in degrees needs no such care.
   const footprint = drawable.levels[0].grid.footprint();
   const isGlobalInDegrees = grid.nativeSpace.unit === "°" && footprint.east - footprint.west >= 360;
+  const isOtherProjection = isProjected(tile.surface) || tile.places !== undefined;
   const marginDegrees =
-    tile.surface === "mercator" || (isProjected(tile.surface) && isGlobalInDegrees)
+    tile.surface === "mercator" || (isOtherProjection && isGlobalInDegrees)
       ? Infinity
       : Math.max(
-          isProjected(tile.surface) ? PROJECTED_MARGIN_DEGREES : 0,
+          isOtherProjection ? PROJECTED_MARGIN_DEGREES : 0,
           FOOTPRINT_MARGIN_PIXELS * measurePixelDegrees(target, tile.size / 2, tile.size / 2),
         );
   return (x, y) => {

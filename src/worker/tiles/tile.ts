@@ -11,6 +11,7 @@ import {
 } from "../../grid/surfaces.js";
 import type { Bounds, Box, Footprint, Point } from "../../model/grid.js";
 import type { PixelBox } from "../../warp/lookup.js";
+import type { TilePlaces } from "./tile-places.js";
 
 /**
  * A tile of the map. At zoom `z`, a surface's square is cut into 2^z by 2^z tiles, and `x` and `y` say which this is.
@@ -22,6 +23,8 @@ export interface Tile {
   readonly y: number;
   /** Its width and height in pixels. */
   readonly size: number;
+  /** Where its pixels lie, if its surface is that of another map library. */
+  readonly places?: TilePlaces;
 }
 
 /** A rectangle in fractions of a surface's square. In Web Mercator, x runs past 0 and 1 into copies of the world. */
@@ -137,8 +140,8 @@ function findProjectedFootprint(projection: MapProjection, footprint: Footprint)
  */
 export function findDataPixels(tile: Tile, footprint: Footprint, nativeBox?: Box): PixelBox | undefined {
   const whole = { left: 0, top: 0, right: tile.size, bottom: tile.size };
-  if (tile.surface === "globe") {
-    const cap = computeBoundingCap(tile);
+  const cap = tile.surface === "globe" ? computeBoundingCap(tile) : tile.places?.cap;
+  if (cap) {
     return isNearFootprint(footprint, vectorToLonLat(cap.centre), cap.angularRadius * DEGREES_PER_RADIAN)
       ? whole
       : undefined;

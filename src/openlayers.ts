@@ -1,0 +1,5 @@
+export type { LayerDimension, LayerLegend, LayerValue } from "./adapters/core/readout-types.js";
+export {
+  type OpenLayersLayerProps as RasterLensLayerProps,
+  RasterLensLayer,
+} from "./adapters/openlayers/openlayers-layer.js";
