@@ -41,11 +41,18 @@ function complete() {
   return new Promise((done) => map.once("rendercomplete", () => done()));
 }
 
+/** Adds a layer to the map as `globalThis.layer`, and resolves when the map is complete. */
+function addLayer(props) {
+  globalThis.layer = new RasterLensLayer(props);
+  map.addLayer(globalThis.layer);
+  return complete();
+}
+
 /** Returns a layer that covers the map in one colour. */
 function createSheet(color, options) {
   const features = [new Feature(fromExtent([-2e7, -2e7, 2e7, 2e7]))];
   return new VectorLayer({ source: new VectorSource({ features }), style: { "fill-color": color }, ...options });
 }
 
-Object.assign(globalThis, { map, setView, complete, createSheet, RasterLensLayer });
+Object.assign(globalThis, { map, setView, addLayer, complete, createSheet, RasterLensLayer });
 globalThis.ol = { Attribution, Group, Layer, Projection, View, fromLonLat, useGeographic };
