@@ -1,6 +1,7 @@
 import { registerCodec } from "../codec/registry.js";
 import { registerFormat } from "../formats/registry.js";
 import { getErrorMessage } from "../model/error.js";
+import { KERNEL_PLUGIN } from "../store/kernel/protocol.js";
 import { registerStore } from "../store/registry.js";
 
 const loadsByUrl = new Map<string, Promise<string[]>>();
@@ -8,6 +9,11 @@ const loadsByUrl = new Map<string, Promise<string[]>>();
 /** Runs one plugin. Returns a notice if it fails, and else none. */
 async function loadPlugin(url: string): Promise<string[]> {
   try {
+    // The notebook widget's plugin is built in, since it needs more than the `register` functions.
+    if (url.startsWith(KERNEL_PLUGIN)) {
+      (await import("../store/kernel/connect.js")).connectKernel(url);
+      return [];
+    }
     const { registerWriter } = await import("../export/registry.js");
     const registries = { registerCodec, registerFormat, registerStore, registerWriter };
     const plugin = await import(/* @vite-ignore */ url);

@@ -7,7 +7,7 @@ import { LOCAL_PREFIX, type SourceAccess } from "../layers/source-access.js";
 import type { Session } from "../session/session.js";
 import { ATTRIBUTE_NAMES, type AttributeName } from "../state/key-lookup.js";
 import { formatPermalink, parsePermalink } from "../state/permalink.js";
-import { expandSourceFragment } from "../state/view-state.js";
+import { expandSourceFragment, type ViewState } from "../state/view-state.js";
 import { download, toFileStem } from "../ui/download.js";
 import { AttributeBinding } from "./attribute-binding.js";
 import { EventAnnouncer } from "./event-announcer.js";
@@ -133,6 +133,23 @@ export class RasterLens extends Base {
     if (!session || session.error)
       throw session?.error ?? new RasterLensError("internal", "The element is not on a page.");
     return takeSnapshot(session, getComputedStyle(this.#root.children[0]).backgroundColor);
+  }
+
+  /**
+   * The keys that have been set, without the defaults that `permalink` fills in. Unlike attributes, they keep any
+   * dimension's name as it is.
+   * @internal
+   */
+  get chosenKeys(): ViewState {
+    return this.#binding.view;
+  }
+
+  /**
+   * Sets and removes keys, as the map's own controls do.
+   * @internal
+   */
+  changeKeys(changes: ViewState): void {
+    this.#binding.applyUserChanges(changes);
   }
 
   /** @internal */

@@ -16,9 +16,11 @@ const GEOJSON_MEMBER =
  * address has the extension of GeoJSON.
  */
 export async function runOutlinesJob(
-  { source, headers, s3Access, isNamed }: Pick<OpenRequest, "source" | "headers" | "s3Access"> & { isNamed: boolean },
+  { source, headers, s3Access, plugins, isNamed }: OpenRequest & { isNamed: boolean },
   { sourceOptions, signal }: JobContext,
 ): Promise<OutlineSet | undefined> {
+  // A plugin may add the source's protocol.
+  if (plugins.length > 0) await (await import("../plugins.js")).loadPlugins(plugins);
   const { store } = resolveSource(source, { ...sourceOptions, ...s3Access, headers });
   // If even the start cannot be read, the error of opening the source as a raster stands.
   const head = isNamed ? undefined : await store.get("", HEAD, signal).catch(() => undefined);

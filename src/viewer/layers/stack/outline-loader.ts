@@ -52,10 +52,10 @@ export class OutlineLoader {
     const isUnreadable = hasCode(rasterError, "network", "cors", "forbidden", "not-found", "bad-url");
     const isSuspected = rasterError && !isUnreadable && /json/i.test(url ?? "");
     if (url === undefined || !(isNamed || isSuspected || this.#load)) return;
-    const { headers, generation } = access;
+    const { headers, plugins, generation } = access;
     const s3Access = access.s3Access?.get(url);
     this.#load = this.#loads.get(JSON.stringify([headers, s3Access, generation]), async (signal) => {
-      const request = { source: resolveViewSource(url, access), headers, s3Access, isNamed };
+      const request = { source: resolveViewSource(url, access), headers, s3Access, plugins, isNamed };
       return runJob(this.#reader, "outlines", request, { signal });
     });
   }
