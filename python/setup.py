@@ -29,7 +29,7 @@ def copy_viewer() -> None:
     shutil.rmtree(STATIC, ignore_errors=True)
     shutil.copytree(FRONT_END, STATIC)
     shutil.copytree(PARTS, STATIC / "parts")
-    for licence in (CHECKOUT / "public").glob("*licence*.txt"):
+    for licence in [*CHECKOUT.glob("public/*licence*"), *PARTS.parent.glob("*licence*")]:
         shutil.copy(licence, STATIC)
     shutil.copy(CHECKOUT / "LICENSE", HERE)
 

@@ -11,7 +11,6 @@ export function buildNotebook() {
     build: {
       ...browserConfig.build,
       outDir: "dist/notebook",
-      emptyOutDir: false,
       lib: { entry: "src/adapters/notebook/widget.ts", formats: ["es"], fileName: "widget" },
       rolldownOptions: { ...browserConfig.build.rolldownOptions, output: { minify: true } },
     },

@@ -34,7 +34,7 @@ class Address(str):
 
 @cache
 def _find_parts() -> dict[str, Path]:
-    return {path.name: path for path in [STATIC / "start.js", *(STATIC / "parts").iterdir()]}
+    return {path.name: path for path in (STATIC / "parts").iterdir()}
 
 
 def identify_build() -> str:

@@ -3,12 +3,12 @@ import type { RasterLens } from "../../viewer/element/raster-lens.js";
 import type { KernelChannel } from "./kernel-channel.js";
 
 /** The module that defines the element from the texts of the other parts. */
-const LOADER_PART = "start.js";
+const LOADER_PART = "from-text.js";
 /** A kernel that has not sent a part by then may be busy, so that of another widget is asked too. */
 const PATIENCE_MS = 2000;
 
 interface PartLoader {
-  start(readPart: (name: string) => Promise<string>): Promise<void>;
+  loadElement(readPart: (name: string) => Promise<string>): Promise<{ RasterLens: typeof RasterLens }>;
 }
 
 /** The code of one build of the viewer, which a page fetches once, from whichever widget's kernel answers. */
@@ -16,26 +16,25 @@ class SharedCode {
   /** The channels of the widgets that have this build, the newest last. */
   readonly channels = new Set<KernelChannel>();
   readonly #parts = new Map<string, Promise<string>>();
-  #started: Promise<void> | undefined;
+  #elementClass: Promise<typeof RasterLens> | undefined;
 
   /** Returns a new `<raster-lens>` element. */
   async createElement(): Promise<RasterLens> {
-    this.#started ??= this.#start().catch((error: unknown) => {
-      this.#started = undefined;
+    this.#elementClass ??= this.#loadElementClass().catch((error: unknown) => {
+      this.#elementClass = undefined;
       throw error;
     });
-    await this.#started;
-    return document.createElement("raster-lens");
+    return new (await this.#elementClass)();
   }
 
-  async #start(): Promise<void> {
-    // A page cannot define an element twice, as would be needed after the package has been upgraded.
-    if (customElements.get("raster-lens"))
-      throw new Error("This page has already loaded another version of rasterlens. Reload the page.");
+  async #loadElementClass(): Promise<typeof RasterLens> {
     const url = URL.createObjectURL(new Blob([await this.#readPart(LOADER_PART)], { type: "text/javascript" }));
-    const { start }: PartLoader = await import(/* @vite-ignore */ url);
+    const { loadElement }: PartLoader = await import(/* @vite-ignore */ url);
     URL.revokeObjectURL(url);
-    await start((name) => this.#readPart(name));
+    const loaded = (await loadElement((name) => this.#readPart(name))).RasterLens;
+    // Another notebook on the page, or this one before an upgrade, may have given the element's name to another version.
+    if (customElements.get("raster-lens") !== loaded) customElements.define(`raster-lens-${Date.now()}`, loaded);
+    return loaded;
   }
 
   #readPart(name: string): Promise<string> {
