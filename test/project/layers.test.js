@@ -8,6 +8,7 @@ const LAYERS = [
   ...["model", "array", "crs", "grid", "warp", "store", "codec", "formats", "analysis", "export"],
   ...["catalog", "drives", "worker", "render", "viewer", "adapters", "cli"],
 ];
+const ENTRIES = ["index.ts", "element.ts", "deck.ts", "maplibre.ts", "leaflet.ts", "openlayers.ts"];
 const scratch = scratchFolder();
 
 /** Lints made-up source files with the project's own settings, and returns the paths of those that break a rule. */
@@ -26,7 +27,8 @@ function findBreaches(name, rule, files) {
 }
 
 test("every folder of src is a layer", () => {
-  expect(readdirSync(join(ROOT, "src")).sort()).toEqual([...LAYERS, "index.ts", "element.ts", "deck.ts"].sort());
+  const folders = readdirSync(join(ROOT, "src")).filter((name) => !ENTRIES.includes(name));
+  expect(folders.sort()).toEqual(LAYERS.toSorted());
 });
 
 test.each([

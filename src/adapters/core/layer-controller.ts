@@ -14,7 +14,10 @@ import { describeLegend, describeValues, listDimensions, readAllLabels } from ".
 import { acquireReader } from "./shared-reader.js";
 
 /** The tiles that a host's camera has in view, and the rectangle that it sees of a flat map. */
-export type HostView = Omit<VisibleTiles, "base">;
+export interface HostView extends Omit<VisibleTiles, "base"> {
+  /** On a dense screen, lists the tiles with one pixel for each CSS pixel. They are used if `tiles` are over the budget. */
+  listPlainTiles?(): VisibleTiles["tiles"];
+}
 
 /** What a controller tells the layer that owns it. */
 export interface ControllerHost {
@@ -102,6 +105,12 @@ export class LayerController<Props extends CommonLayerProps = CommonLayerProps> 
   setView(view: HostView | RasterLensError | undefined): void {
     this.#view = view;
     this.#update();
+  }
+
+  /** Replaces all the props and the view in one step, for a host that keeps the props itself. */
+  reset(props: Props, view: HostView | RasterLensError): void {
+    this.#props = props;
+    this.setView(view);
   }
 
   /**
@@ -202,7 +211,10 @@ export class LayerController<Props extends CommonLayerProps = CommonLayerProps> 
       layer.display = undefined;
       return placed;
     }
-    layer.show({ ...placed, base: layer.info?.id ?? "" }, budget ? budget * 2 ** 20 : VIEW_BUDGET_BYTES);
+    const [scene, budgetBytes] = [layer.requestedScene, budget ? budget * 2 ** 20 : VIEW_BUDGET_BYTES];
+    const sharp = { ...placed, base: layer.info?.id ?? "" };
+    const isTooSharp = scene && layer.budget.findExcessBytes(scene, sharp, budgetBytes);
+    layer.show({ ...sharp, tiles: (isTooSharp && placed.listPlainTiles?.()) || sharp.tiles }, budgetBytes);
     return layer.error;
   }
 

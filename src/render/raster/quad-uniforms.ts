@@ -6,7 +6,7 @@ import type { MapViewport } from "../viewport/map-viewport.js";
 import { getTileRectangle } from "../viewport/tiling.js";
 import type { RasterDrawing } from "./map-frame.js";
 import { type RasterUniforms, toColoringUniforms } from "./raster-shader.js";
-import type { LoadedTile, TileQuad } from "./tile-set.js";
+import type { TileQuad } from "./tile-set.js";
 
 /** Where the tiles of a surface go on the screen. */
 export interface TilePlacement {
@@ -18,11 +18,12 @@ export interface TilePlacement {
    * floats cannot place a pixel at a high zoom.
    */
   readonly copies: readonly ((x: number, y: number, rectangle: Rectangle) => readonly number[])[];
+  /** For a curved surface that the usual vertex shader does not know, another one, and the call that draws a quad. */
+  readonly mesh?: { readonly vertexShader: string; draw(quad: TileQuad): void };
 }
 
 /** One call of the shaders: a tile, and the uniforms that draw it or a part of it. */
-export interface QuadUniforms {
-  readonly source: LoadedTile;
+export interface QuadUniforms extends TileQuad {
   readonly uniforms: RasterUniforms;
 }
 
@@ -79,7 +80,7 @@ export function listQuadUniforms(drawing: RasterDrawing, { globeRadius, copies }
       const corners = [top, bottom].flatMap((y) => [left, right].flatMap((x) => project(x, y, rectangle)));
       // Most tiles are in view in only one copy of the world.
       if (!globeRadius && isBesideScreen(corners)) return [];
-      return { source, uniforms: { ...shared, corners, bounds: getTextureBounds(quad), size: source.tile.size } };
+      return { ...quad, uniforms: { ...shared, corners, bounds: getTextureBounds(quad), size: source.tile.size } };
     }),
   );
 }

@@ -20,10 +20,10 @@ function createTexture(gl: WebGL2RenderingContext, { width, height, data }: Text
 }
 
 /** Starts to compile and link the shaders with some lines of `#define`. It does not wait for the result. */
-function startProgram(gl: WebGL2RenderingContext, defines: string): WebGLProgram {
+function startProgram(gl: WebGL2RenderingContext, defines: string, vertexSource = vertexShader): WebGLProgram {
   const program = gl.createProgram();
   for (const [type, source] of [
-    [gl.VERTEX_SHADER, vertexShader],
+    [gl.VERTEX_SHADER, vertexSource],
     [gl.FRAGMENT_SHADER, fragmentShader],
   ] as const) {
     const shader = gl.createShader(type);
@@ -76,7 +76,8 @@ export class TilePainter {
     gl.bindBufferBase(gl.UNIFORM_BUFFER, 0, this.#uniformBuffer);
     for (const drawing of drawings) {
       gl.useProgram(this.#getProgram(drawing, placement));
-      for (const { source, uniforms } of listQuadUniforms(drawing, placement)) {
+      for (const quad of listQuadUniforms(drawing, placement)) {
+        const { source, uniforms } = quad;
         for (const [unit, data] of [source.values, drawing.coloring.table].entries()) {
           gl.activeTexture(gl.TEXTURE0 + unit);
           gl.bindTexture(gl.TEXTURE_2D, this.#textures.get(data) ?? null);
@@ -84,16 +85,24 @@ export class TilePainter {
         // The uniforms are ordered so that std140 leaves no gaps. It only rounds the block up to a whole vec4.
         const block = Float32Array.from([...UNIFORM_NAMES.flatMap((name) => uniforms[name]), 0, 0, 0]);
         gl.bufferData(gl.UNIFORM_BUFFER, block, gl.STREAM_DRAW);
-        gl.drawArrays(gl.TRIANGLES, 0, countVertices(Boolean(placement.globeRadius)));
+        if (placement.mesh) placement.mesh.draw(quad);
+        else gl.drawArrays(gl.TRIANGLES, 0, countVertices(Boolean(placement.globeRadius)));
       }
     }
   }
 
-  #getProgram(drawing: RasterDrawing, { globeRadius }: TilePlacement): WebGLProgram {
-    const defines = Object.entries(toShaderDefines(drawing, Boolean(globeRadius)))
+  /** Frees what the painter has on the GPU, in a context that outlives it. */
+  dispose(): void {
+    this.#textures.update([]);
+    this.#gl.deleteBuffer(this.#uniformBuffer);
+    for (const program of this.#programs.values()) this.#gl.deleteProgram(program);
+  }
+
+  #getProgram(drawing: RasterDrawing, { globeRadius, mesh }: TilePlacement): WebGLProgram {
+    const defines = Object.entries({ ...toShaderDefines(drawing, Boolean(globeRadius ?? mesh)), IS_MESH: mesh })
       .map(([name, isOn]) => (isOn ? `#define ${name}\n` : ""))
       .join("");
-    const program = this.#programs.get(defines) ?? startProgram(this.#gl, defines);
+    const program = this.#programs.get(defines) ?? startProgram(this.#gl, defines, mesh?.vertexShader);
     this.#programs.set(defines, program);
     return program;
   }

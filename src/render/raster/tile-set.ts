@@ -116,16 +116,15 @@ export class TileSet {
    * if they are of the same slice, as they are after a zoom.
    */
   listQuads(slice: TileSource): TileQuad[] {
-    const fallbacks = this.#lastDrawn.filter(
-      ({ sliceKey, tile }) => sliceKey === slice.key && tile.surface === this.#visibleTiles[0]?.surface,
-    );
+    const fallbacks = this.#lastDrawn.filter(({ sliceKey }) => sliceKey === slice.key);
     // The coarsest come first, so that finer ones are drawn over them.
     fallbacks.sort((a, b) => a.tile.z - b.tile.z || a.tile.size - b.tile.size);
     const quads = this.#visibleTiles.flatMap((tile): TileQuad[] => {
       const key = getRequestKey(slice, tile);
       const loaded = this.#requests.get(key)?.loaded ?? this.#cache.get(key);
       return (loaded ? [loaded] : fallbacks).flatMap((source) => {
-        const rectangle = source.values && intersectRectangles(getTileRectangle(tile), getTileRectangle(source.tile));
+        const isUsable = source.values && source.tile.surface === tile.surface;
+        const rectangle = isUsable && intersectRectangles(getTileRectangle(tile), getTileRectangle(source.tile));
         return rectangle ? [{ source, rectangle }] : [];
       });
     });

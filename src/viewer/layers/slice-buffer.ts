@@ -128,9 +128,8 @@ export class SliceBuffer {
     if (!this.#shown) return { ...progress, drawing: undefined };
 
     const { scene, slice } = this.#shown;
-    const quads = this.#tiles
-      .listQuads(slice)
-      .filter(({ source }) => source.tile.surface === visible.tiles[0]?.surface);
+    const surfaces = new Set(visible.tiles.map(({ surface }) => surface));
+    const quads = this.#tiles.listQuads(slice).filter(({ source }) => surfaces.has(source.tile.surface));
     this.#noteInView([...new Set(quads.map(({ source }) => source))], visible.rectangle);
     const planes = toChannelsKey(scene);
     const isWhole = isRead && scene === requested;

@@ -1,20 +1,44 @@
 import { Layer, type LayerContext, type UpdateParameters, type Viewport } from "@deck.gl/core";
 import type { Texture } from "@luma.gl/core";
 import { Model } from "@luma.gl/engine";
-import type { RasterDrawing } from "../render/raster/map-frame.js";
-import { listQuadUniforms } from "../render/raster/quad-uniforms.js";
+import type { RasterDrawing } from "../../render/raster/map-frame.js";
+import { listQuadUniforms } from "../../render/raster/quad-uniforms.js";
 import {
   countVertices,
   fragmentShader,
   rasterModule,
   toShaderDefines,
   vertexShader,
-} from "../render/raster/raster-shader.js";
-import { type TextureImage, TextureSet } from "../render/raster/texture-set.js";
+} from "../../render/raster/raster-shader.js";
+import { type TextureImage, TextureSet } from "../../render/raster/texture-set.js";
+import { projectFlat } from "../perspective/perspective-camera.js";
 
 /** The width of the world in deck.gl's common space, whose y points up. */
 const COMMON_SPACE_SIZE = 512;
 const NEAREST_SAMPLER = { minFilter: "nearest", magFilter: "nearest" } as const;
+
+/** Draws deck.gl's picking colour for the object of index 0 wherever the usual shader draws anything. */
+const pickingShader = `${fragmentShader.replace("void main()", "void paint()")}
+void main() {
+  paint();
+  if (color.a == 0.0) discard;
+  color = vec4(1.0 / 255.0, 0.0, 0.0, 1.0);
+}
+`;
+
+/** What deck.gl tells a layer about the pass that it is drawing. */
+interface PassProps {
+  readonly project: { readonly viewport: Viewport };
+  readonly picking?: { readonly isActive?: boolean; readonly isAttribute?: boolean };
+}
+
+/** Returns the matrix that takes fractions of the Web Mercator square to a viewport's clip space. */
+export function toFlatMatrix({ viewProjectionMatrix: matrix }: Viewport): number[] {
+  const scaleColumn = (column: number, scale: number): number[] =>
+    [0, 1, 2, 3].map((row) => matrix[4 * column + row] * scale);
+  const origin = scaleColumn(1, COMMON_SPACE_SIZE).map((part, row) => part + matrix[12 + row]);
+  return [...scaleColumn(0, COMMON_SPACE_SIZE), ...scaleColumn(1, -COMMON_SPACE_SIZE), ...scaleColumn(2, 1), ...origin];
+}
 
 /**
  * The deck.gl layer that colours tiles of physical values. It runs the viewer's shaders through luma.gl, so that
@@ -24,8 +48,9 @@ export class DeckTileLayer extends Layer<{ readonly drawing: RasterDrawing }> {
   static override layerName = "RasterLayer";
 
   declare state: {
-    model?: Model;
-    /** The defines that the model's shaders were compiled with. */
+    /** The model that colours tiles, and then the one for picking if the layer is pickable. */
+    models?: Model[];
+    /** The defines that the models' shaders were compiled with. */
     definesKey?: string;
     textures: TextureSet<Texture>;
   };
@@ -38,15 +63,16 @@ export class DeckTileLayer extends Layer<{ readonly drawing: RasterDrawing }> {
     this.setState({ textures: new TextureSet(create, (texture) => texture.destroy()) });
   }
 
-  override updateState({ props: { id, drawing }, context: { device } }: UpdateParameters<this>): void {
+  override updateState({ props: { id, drawing, pickable }, context: { device } }: UpdateParameters<this>): void {
     this.state.textures.update([drawing]);
     const defines = toShaderDefines(drawing, false);
-    const definesKey = JSON.stringify(defines);
+    const definesKey = JSON.stringify([defines, pickable]);
     if (definesKey === this.state.definesKey) return;
-    this.state.model?.destroy();
-    const shaders = { vs: vertexShader, fs: fragmentShader, modules: [rasterModule], defines };
+    for (const model of this.state.models ?? []) model.destroy();
+    const shaders = { vs: vertexShader, modules: [rasterModule], defines };
     const mesh = { topology: "triangle-list", vertexCount: countVertices(false), isInstanced: false } as const;
-    this.setState({ model: new Model(device, { id, ...shaders, ...mesh }), definesKey });
+    const createModel = (fs: string): Model => new Model(device, { id, fs, ...shaders, ...mesh });
+    this.setState({ models: [fragmentShader, ...(pickable ? [pickingShader] : [])].map(createModel), definesKey });
   }
 
   /**
@@ -61,14 +87,15 @@ export class DeckTileLayer extends Layer<{ readonly drawing: RasterDrawing }> {
   override setShaderModuleProps(): void {}
 
   /** deck.gl calls this once for each copy of the world that is in view. */
-  override draw({ shaderModuleProps }: { shaderModuleProps: { project: { viewport: Viewport } } }): void {
-    const { model, textures } = this.state;
-    if (!model) return;
+  override draw({ shaderModuleProps }: { shaderModuleProps: PassProps }): void {
+    const [{ models, textures }, { picking }] = [this.state, shaderModuleProps];
+    const model = models?.[picking?.isActive ? 1 : 0];
+    // The pass that picks heights starts from 0, which is the layer's height.
+    if (!model || picking?.isAttribute) return;
     const { drawing, opacity } = this.props;
     // This is the viewport of the current copy. `this.context.viewport` is always that of the first.
-    const matrix = shaderModuleProps.project.viewport.viewProjectionMatrix;
-    const project = (x: number, y: number): number[] =>
-      [0, 1, 2, 3].map((row) => (matrix[row] * x + matrix[4 + row] * (1 - y)) * COMMON_SPACE_SIZE + matrix[12 + row]);
+    const matrix = toFlatMatrix(shaderModuleProps.project.viewport);
+    const project = (x: number, y: number): number[] => projectFlat(matrix, x, y);
     for (const { source, uniforms } of listQuadUniforms(drawing, { copies: [project] })) {
       const bindings = {
         valueTexture: textures.get(source.values),
