@@ -1,4 +1,3 @@
-import { readPhysicalWindow } from "../../array/blockwise/block-iterator.js";
 import { acquireBuffer, releaseBuffer } from "../../array/blockwise/buffer-pool.js";
 import { listSpatialLevels, type SpatialLevel } from "../../array/blockwise/spatial-level.js";
 import { computeOffset, computeStrides, iterateIndices, product } from "../../array/shape.js";
@@ -6,6 +5,7 @@ import { RasterLensError } from "../../model/error.js";
 import type { Window } from "../../model/selection.js";
 import { alignGrids, cropAxisLookup, findCellSpan, gatherByAxes } from "../../warp/alignment.js";
 import type { AxisLookup } from "../../warp/lookup.js";
+import { readPhysicalWindow } from "../blocks/block-iterator.js";
 import type { InheritedDimension } from "../derived/derived-raster.js";
 import type { Operand } from "./operands.js";
 

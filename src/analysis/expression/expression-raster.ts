@@ -2,7 +2,9 @@ import { releaseBuffer } from "../../array/blockwise/buffer-pool.js";
 import { forkSignal, isSinglePass } from "../../array/blockwise/single-pass.js";
 import { listSpatialLevels, listStoredReads, type SpatialLevel } from "../../array/blockwise/spatial-level.js";
 import type { Formula, Raster } from "../../model/raster.js";
+import type { Window } from "../../model/selection.js";
 import { computeCellArea } from "../../warp/alignment.js";
+import type { CellwiseForm } from "../blocks/cellwise.js";
 import { createDerivedRaster, type DeriveOptions } from "../derived/derived-raster.js";
 import {
   type AlignedOperand,
@@ -29,20 +31,30 @@ const MAX_OVERVIEW_AREA_RATIO = 1.1;
 const FINER_AREA_RATIO = 0.999;
 
 function createFormula(program: ExpressionProgram, getOperands: () => readonly AlignedOperand[]): Formula {
+  const compute: Formula["compute"] = async (window, signal) => {
+    const inputs = await Promise.all(
+      getOperands().map((operand) =>
+        readBroadcast(operand, window, forkSignal(signal, isSinglePass(signal) && operand.hasSameBlocks)),
+      ),
+    );
+    // The result overwrites the first input, which saves an array.
+    program.run(inputs, inputs[0]);
+    for (const input of inputs.slice(1)) releaseBuffer(input);
+    return inputs[0];
+  };
+  /** An operand on another grid has to be resampled first, so the expression is then computed a window at a time. */
+  const getForm = (): CellwiseForm | undefined => {
+    if (getOperands().some(({ lookup }) => lookup)) return undefined;
+    const operands = getOperands().map((operand) => ({
+      ...operand,
+      findWindow: (window: Window) => findOperandWindow(operand, window),
+    }));
+    return { operands, expression: program.instructions };
+  };
   return {
     reads: (window) =>
       getOperands().flatMap((operand) => listStoredReads(operand.level, findOperandWindow(operand, window))),
-    async compute(window, signal) {
-      const inputs = await Promise.all(
-        getOperands().map((operand) =>
-          readBroadcast(operand, window, forkSignal(signal, isSinglePass(signal) && operand.hasSameBlocks)),
-        ),
-      );
-      // The result overwrites the first input, which saves an array.
-      program.run(inputs, inputs[0]);
-      for (const input of inputs.slice(1)) releaseBuffer(input);
-      return inputs[0];
-    },
+    compute: Object.assign(compute, { getForm }),
   };
 }
 

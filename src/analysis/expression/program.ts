@@ -1,5 +1,6 @@
-import { scratchVectors, VECTOR_LENGTH } from "../../array/simd/float64-kernels.js";
-import { createMembershipKernel, FUNCTION_NAMES, keepFinite, OPERATIONS, type OperationKernel } from "./operations.js";
+import { cellValues, VECTOR_LENGTH } from "../../array/simd/float64-kernels.js";
+import { createEvaluator, type Instruction } from "./evaluator.js";
+import { FUNCTION_NAMES, OPERATIONS } from "./operations.js";
 import { type ExpressionNode, type NameNode, parseExpression } from "./parser.js";
 import { SPECTRAL_INDICES } from "./spectral-indices.js";
 import { createExpressionError } from "./tokenizer.js";
@@ -9,11 +10,6 @@ const CONSTANTS = new Map([
   ["nan", Number.NaN],
   ["nodata", Number.NaN],
 ]);
-
-/**
- * Gives one value of an expression: an input, a constant, or a kernel's result for the values of earlier instructions.
- */
-type Instruction = { input: number } | { constant: number } | { kernel: OperationKernel; operands: readonly number[] };
 
 /**
  * Returns the index among the program's inputs of the band or variable that a name stands for, or undefined if the data
@@ -28,9 +24,7 @@ type NameResolver = (name: NameNode, allowAliases: boolean) => Promise<number | 
  */
 export class ExpressionProgram {
   /** Each instruction refers to earlier ones by index. The last gives the result. */
-  readonly #instructions: Instruction[] = [];
-  /** For each instruction, the vector that holds its values. Inputs are read in place, so theirs are empty. */
-  #registers: Float64Array[] | undefined;
+  readonly instructions: Instruction[] = [];
 
   /**
    * Parses an expression and looks up its names. The data's own names come before constants and spectral indices.
@@ -44,9 +38,8 @@ export class ExpressionProgram {
   ): Promise<ExpressionProgram> {
     const program = new ExpressionProgram();
     // Each of the functions below returns the index of the instruction that gives its value.
-    const emit = (instruction: Instruction): number => program.#instructions.push(instruction) - 1;
-    const emitOperation = (name: string, ...operands: number[]): number =>
-      emit({ kernel: OPERATIONS.get(name)?.kernel as OperationKernel, operands });
+    const emit = (instruction: Instruction): number => program.instructions.push(instruction) - 1;
+    const emitOperation = (name: string, ...operands: number[]): number => emit({ operation: name, operands });
     const emitNormalizedDifference = ([a, b]: number[]): number =>
       emitOperation("/", emitOperation("-", a, b), emitOperation("+", a, b));
 
@@ -103,7 +96,7 @@ export class ExpressionProgram {
         case "call":
           return compileCall(node);
         case "in":
-          return emit({ kernel: createMembershipKernel(node.values), operands: [await compileNode(node.operand)] });
+          return emit({ members: node.values, operands: [await compileNode(node.operand)] });
       }
     }
 
@@ -116,30 +109,14 @@ export class ExpressionProgram {
    * the inputs. An infinite result becomes NaN, which is no data.
    */
   run(inputs: readonly Float64Array[], target: Float64Array): void {
-    const instructions = this.#instructions;
-    const last = instructions.length - 1;
-    const [result] = scratchVectors;
-    this.#registers ??= instructions.map((instruction) =>
-      new Float64Array("input" in instruction ? 0 : VECTOR_LENGTH).fill(
-        "constant" in instruction ? instruction.constant : 0,
-      ),
-    );
+    const evaluate = createEvaluator(this.instructions);
     for (let start = 0; start < target.length; start += VECTOR_LENGTH) {
       const length = Math.min(VECTOR_LENGTH, target.length - start);
-      const values = this.#registers.map((register, index) => {
-        const instruction = instructions[index];
-        return "input" in instruction ? inputs[instruction.input].subarray(start, start + length) : register;
-      });
-      for (const [index, instruction] of instructions.entries()) {
-        if (!("kernel" in instruction)) continue;
-        for (const [slot, operand] of instruction.operands.entries()) scratchVectors[slot].set(values[operand]);
-        instruction.kernel(length);
-        if (index < last) values[index].set(result);
-      }
-      // An expression that is a bare name runs no kernel, so its values are not yet where a kernel leaves them.
-      if (!("kernel" in instructions[last])) result.set(values[last]);
-      keepFinite(length);
-      target.set(result.subarray(0, length), start);
+      evaluate(
+        inputs.map((input) => input.subarray(start, start + length)),
+        length,
+      );
+      target.set(cellValues.subarray(0, length), start);
     }
   }
 }

@@ -1,26 +1,19 @@
-import { iterateBlocks, readPhysicalWindow } from "../../array/blockwise/block-iterator.js";
-import { iterateSlices } from "../../array/blockwise/block-view.js";
-import { acquireBuffer, releaseBuffer } from "../../array/blockwise/buffer-pool.js";
+import { releaseBuffer } from "../../array/blockwise/buffer-pool.js";
 import {
   getFullWindow,
   listSpatialLevels,
   listStoredReads,
   type SpatialLevel,
 } from "../../array/blockwise/spatial-level.js";
-import { replaceAxes, splitByBlocks } from "../../array/blockwise/windows.js";
-import { Queue } from "../../array/queue.js";
-import { computeOffset, computeStrides, product } from "../../array/shape.js";
-import { VECTOR_LENGTH } from "../../array/simd/float64-kernels.js";
+import { replaceAxes } from "../../array/blockwise/windows.js";
 import { isSpatial, type Label } from "../../model/dimension.js";
 import { RasterLensError } from "../../model/error.js";
 import type { Formula, Raster } from "../../model/raster.js";
 import { findAxisByName, type Selection, selectionToWindow, type Window } from "../../model/selection.js";
+import { readPhysicalWindow } from "../blocks/block-iterator.js";
 import { createDerivedRaster, type DeriveOptions } from "../derived/derived-raster.js";
 import { isReducer, REDUCERS, type Reducer, type Reduction } from "./reduction.js";
-import { addToTotals, finishTotals, getInitialTotal } from "./running-totals.js";
-
-/** Each block of a reduction reads ahead on its own, so only a few are computed at once, to bound the memory. */
-const CONCURRENT_BLOCKS = 2;
+import { WindowReducer } from "./window-reducer.js";
 
 /** Returns the window of the input that a window of the result is computed from, over a range of the reduced axis. */
 function findSourceWindow(level: SpatialLevel, axis: number, window: Window, [start, stop]: readonly number[]): Window {
@@ -29,48 +22,12 @@ function findSourceWindow(level: SpatialLevel, axis: number, window: Window, [st
   return replaceAxes(getFullWindow(level), axes, bounds);
 }
 
-/**
- * Returns a formula that streams the input's blocks through running totals, so that no cell's series is held in memory.
- */
-function createReducerFormula(
-  level: SpatialLevel,
-  axis: number,
-  reducer: Reducer,
-  range: readonly number[],
-  queue: Queue,
-): Formula {
-  const { xAxis, yAxis, otherAxes, values } = level;
-  const reducedPosition = otherAxes.indexOf(axis);
-
-  async function compute(window: Window, signal?: AbortSignal): Promise<Float64Array> {
-    const totals = acquireBuffer(product(window.shape)).fill(getInitialTotal(reducer));
-    const missingCounts = new Uint32Array(totals.length);
-    const strides = computeStrides(window.shape);
-    const originOffset = computeOffset(window.start, strides);
-    const rowStride = strides[strides.length - 2];
-    const rowValues = new Float64Array(Math.max(VECTOR_LENGTH, rowStride));
-    const parts = splitByBlocks(findSourceWindow(level, axis, window, range), values.blockShape);
-    for await (const [view] of iterateBlocks(level, parts, signal)) {
-      const { start, shape } = view.window;
-      const [width, height] = [shape[xAxis], shape[yAxis]];
-      const rowsAtOnce = width === rowStride ? view.contiguousRows : 1;
-      for (const [readRow, sliceIndex] of iterateSlices(level, view)) {
-        const corner = [...sliceIndex.toSpliced(reducedPosition, 1), start[yAxis], start[xAxis]];
-        const cornerOffset = computeOffset(corner, strides) - originOffset;
-        for (let row = 0; row < height; row += rowsAtOnce) {
-          const length = width * Math.min(rowsAtOnce, height - row);
-          readRow(row, 0, length, rowValues, 0);
-          addToTotals(reducer, rowValues.subarray(0, length), totals, missingCounts, cornerOffset + row * rowStride);
-        }
-      }
-    }
-    finishTotals(reducer, totals, missingCounts, range[1] - range[0]);
-    return totals;
-  }
-
+/** Returns a formula for a reducer over a range of slices. */
+function createReducerFormula(level: SpatialLevel, axis: number, reducer: Reducer, range: readonly number[]): Formula {
+  const windowReducer = new WindowReducer(level, axis, reducer, range);
   return {
     reads: (window) => listStoredReads(level, findSourceWindow(level, axis, window, range)),
-    compute: (window, signal) => queue.run(() => compute(window, signal), signal),
+    compute: (window, signal) => windowReducer.compute(window, signal),
   };
 }
 
@@ -136,7 +93,6 @@ export async function createReducedRaster(
   const labels = await raster.labels(axis, options.signal);
   const firstLabel = formatSliceLabel(labels, indices[0]);
   const subject = raster.longName ?? raster.name;
-  const queue = new Queue(CONCURRENT_BLOCKS);
   return createDerivedRaster(
     {
       name: raster.name,
@@ -152,7 +108,7 @@ export async function createReducedRaster(
         formula:
           method === "diff"
             ? createDifferenceFormula(level, axis, indices)
-            : createReducerFormula(level, axis, method, indices, queue),
+            : createReducerFormula(level, axis, method, indices),
       })),
     },
     options,

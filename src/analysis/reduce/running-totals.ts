@@ -1,8 +1,26 @@
 import { getSimdKernel, scratchVectors, VECTOR_LENGTH, withScratchVectors } from "../../array/simd/float64-kernels.js";
+import { defineBlockTask } from "../blocks/block-task.js";
 import type { Reducer } from "./reduction.js";
 
-// A reduction keeps two numbers for each cell of its result while the slices stream past: a total, which is the sum,
-// the minimum or the maximum so far, and a count of the slices in which the cell had no data.
+/**
+ * The two numbers that a reduction keeps for each cell of its result while the slices stream past. The total is the sum,
+ * the minimum or the maximum so far, and the count is of the slices in which the cell had no data.
+ */
+export interface RunningTotals {
+  readonly totals: Float64Array;
+  readonly missingCounts: Uint32Array;
+}
+
+/** The bytes that running totals take for each cell. */
+export const BYTES_PER_TOTAL = 12;
+
+/** Views the start of a buffer as the running totals of some cells. */
+export function viewAsTotals(buffer: ArrayBufferLike, cellCount: number): RunningTotals {
+  return {
+    totals: new Float64Array(buffer, 0, cellCount),
+    missingCounts: new Uint32Array(buffer, 8 * cellCount, cellCount),
+  };
+}
 
 /** Returns the total that a cell has before any slice has been added. */
 export function getInitialTotal(reducer: Reducer): number {
@@ -10,54 +28,87 @@ export function getInitialTotal(reducer: Reducer): number {
   return reducer === "max" ? -Infinity : 0;
 }
 
-/** Adds consecutive values of one slice to the totals and missing counts of the cells from `offset` on. */
-export const addToTotals = withScratchVectors((valueVector, totalVector) => {
+const countVector = new Uint32Array(scratchVectors[3].buffer, scratchVectors[3].byteOffset, VECTOR_LENGTH);
+const totalVector = scratchVectors[4];
+
+/** For each reducer, the kernel that adds the values in the first scratch vector to the two vectors above. */
+const ADD_KERNELS = withScratchVectors((values): Record<Reducer, (length: number) => void> => {
   const accumulate = getSimdKernel("accumulate");
-  const countVector = new Uint32Array(scratchVectors[3].buffer, scratchVectors[3].byteOffset, VECTOR_LENGTH);
-
-  function updateSums(missingCounts: Uint32Array, offset: number, length: number): void {
-    countVector.set(missingCounts.subarray(offset, offset + length));
-    accumulate(length);
-    missingCounts.set(countVector.subarray(0, length), offset);
-  }
-
   /** `sign` is 1 for the maximum, and -1 for the minimum. */
-  function updateExtremes(sign: number, missingCounts: Uint32Array, offset: number, length: number): void {
+  function updateExtremes(sign: number, length: number): void {
     for (let i = 0; i < length; i++) {
-      if (Number.isNaN(valueVector[i])) missingCounts[offset + i]++;
-      else if (sign * valueVector[i] > sign * totalVector[i]) totalVector[i] = valueVector[i];
+      if (Number.isNaN(values[i])) countVector[i]++;
+      else if (sign * values[i] > sign * totalVector[i]) totalVector[i] = values[i];
     }
   }
-
-  return (
-    reducer: Reducer,
-    values: Float64Array,
-    totals: Float64Array,
-    missingCounts: Uint32Array,
-    offset: number,
-  ): void => {
-    for (let start = 0; start < values.length; start += VECTOR_LENGTH) {
-      const length = Math.min(VECTOR_LENGTH, values.length - start);
-      const cell = offset + start;
-      valueVector.set(values.subarray(start, start + length));
-      totalVector.set(totals.subarray(cell, cell + length));
-      if (reducer === "min" || reducer === "max")
-        updateExtremes(reducer === "min" ? -1 : 1, missingCounts, cell, length);
-      else updateSums(missingCounts, cell, length);
-      totals.set(totalVector.subarray(0, length), cell);
-    }
+  return {
+    mean: accumulate,
+    sum: accumulate,
+    count: accumulate,
+    min: (length) => updateExtremes(-1, length),
+    max: (length) => updateExtremes(1, length),
   };
 });
+
+/** Says how to reduce some views, which differ only along the reduced dimension. */
+export interface ReduceSettings {
+  readonly reducer: Reducer;
+  /** The numbers of slices that the views have in the dimensions before the reduced one, and in those after it. */
+  readonly outerCount: number;
+  readonly innerCount: number;
+}
+
+/**
+ * Adds up some views in their order. Its output is the running totals of each remaining slice, row and column. It takes
+ * a vector of cells through all the slices at a time, so that their totals stay in the processor's cache.
+ */
+export const reduceTask = defineBlockTask<ReduceSettings>("reduce", (views, settings, output) => {
+  const { reducer, outerCount, innerCount } = settings;
+  const keptCount = outerCount * innerCount;
+  const cellCount = views[0].height * views[0].width;
+  const { totals, missingCounts } = viewAsTotals(output.buffer, keptCount * cellCount);
+  const add = ADD_KERNELS[reducer];
+  for (let kept = 0; kept < keptCount; kept++) {
+    const [outer, inner] = [Math.floor(kept / innerCount), kept % innerCount];
+    for (let first = 0; first < cellCount; first += VECTOR_LENGTH) {
+      const length = Math.min(VECTOR_LENGTH, cellCount - first);
+      totalVector.fill(getInitialTotal(reducer), 0, length);
+      countVector.fill(0, 0, length);
+      for (const view of views) {
+        const stepCount = view.sliceCount / keptCount;
+        for (let step = 0; step < stepCount; step++) {
+          view.readCells((outer * stepCount + step) * innerCount + inner, first, length);
+          add(length);
+        }
+      }
+      totals.set(totalVector.subarray(0, length), kept * cellCount + first);
+      missingCounts.set(countVector.subarray(0, length), kept * cellCount + first);
+    }
+  }
+});
+
+/** Adds the totals of `length` cells over some later slices to those over the earlier ones. */
+export function mergeTotals(
+  reducer: Reducer,
+  later: RunningTotals,
+  from: number,
+  { totals, missingCounts }: RunningTotals,
+  to: number,
+  length: number,
+): void {
+  const { totals: laterTotals, missingCounts: laterCounts } = later;
+  const sign = reducer === "min" ? -1 : reducer === "max" ? 1 : 0;
+  for (let i = 0; i < length; i++) {
+    missingCounts[to + i] += laterCounts[from + i];
+    if (sign === 0) totals[to + i] += laterTotals[from + i];
+    else if (sign * laterTotals[from + i] > sign * totals[to + i]) totals[to + i] = laterTotals[from + i];
+  }
+}
 
 /**
  * Turns the totals into the reducer's results, in place. A cell with no data in any slice gets NaN, or a `count` of 0.
  */
-export function finishTotals(
-  reducer: Reducer,
-  totals: Float64Array,
-  missingCounts: Uint32Array,
-  sliceCount: number,
-): void {
+export function finishTotals(reducer: Reducer, { totals, missingCounts }: RunningTotals, sliceCount: number): void {
   const { length } = totals;
   if (reducer === "count") for (let i = 0; i < length; i++) totals[i] = sliceCount - missingCounts[i];
   else if (reducer === "mean") for (let i = 0; i < length; i++) totals[i] /= sliceCount - missingCounts[i];

@@ -1,14 +1,19 @@
-import { iterateBlocks } from "../../array/blockwise/block-iterator.js";
-import { iterateSlices } from "../../array/blockwise/block-view.js";
 import { forkSignal } from "../../array/blockwise/single-pass.js";
 import { getSpatialLevel, listStoredReads, type SpatialLevel } from "../../array/blockwise/spatial-level.js";
 import { findBlockRange, replaceAxes, selectAxes, splitByBlocks } from "../../array/blockwise/windows.js";
-import { product } from "../../array/shape.js";
+import { iterateIndices, product } from "../../array/shape.js";
 import { RasterLensError } from "../../model/error.js";
 import { findCellAtLonLat, type Grid, isOnEarth, type Point } from "../../model/grid.js";
 import type { Raster, WindowRead } from "../../model/raster.js";
 import { type Selection, selectionToWindow, type Window } from "../../model/selection.js";
+import { iterateTaskOutputs } from "../blocks/block-iterator.js";
 import type { Watch } from "../watch.js";
+import { sampleTask } from "./sample-task.js";
+
+/** Each point has a window of its own, which may take a request of its own, so one task reads only this many. */
+const MAX_POINTS_PER_TASK = 64;
+/** The run of the one cell that a point's window has. */
+const ONLY_CELL = Int32Array.of(0, 0, 1);
 
 /** The cells and slices that a point series reads. It is made before any block is read, so that it can be costed. */
 export interface SeriesPlan {
@@ -82,21 +87,37 @@ export async function* readSeries(plan: SeriesPlan, { signal, onProgress }: Watc
   const points = cells.flatMap((cell, pointIndex) =>
     cell ? { pointIndex, blockOrder: getBlockOrder(cell), cellWindow: getCellWindow(plan, cell) } : [],
   );
-  // Points that share a block are read one after another, so that it is fetched once however small the cache is.
+  // Points that share a block are read together, so that it is fetched and decoded once however small the cache is.
   points.sort((a, b) => a.blockOrder - b.blockOrder);
-  function* listReads() {
-    for (const part of splitByBlocks(slices, slicesPerBlock))
-      for (const { pointIndex, cellWindow } of points)
-        yield { pointIndex, window: replaceAxes(cellWindow, otherAxes, part.window) };
+  const groups: (typeof points)[] = [];
+  for (const point of points) {
+    const group = groups.at(-1);
+    if (group?.[0].blockOrder === point.blockOrder && group.length < MAX_POINTS_PER_TASK) group.push(point);
+    else groups.push([point]);
+  }
+  function* listWork() {
+    for (const { window: part } of splitByBlocks(slices, slicesPerBlock)) {
+      for (const group of groups) {
+        const windows = group.map(({ cellWindow }) => replaceAxes(cellWindow, otherAxes, part));
+        const cellCount = group.length * product(part.shape);
+        yield { part, group, windows, settings: ONLY_CELL, cellCount, outputBytes: 8 * cellCount };
+      }
+    }
   }
   const total = points.length * product(findBlockRange(slices, slicesPerBlock).shape);
-  const cellValue = new Float64Array(1);
   let done = 0;
-  for await (const [view, { pointIndex }] of iterateBlocks(level, listReads(), forkSignal(signal, true))) {
-    onProgress?.({ done: ++done, total });
-    yield Array.from(iterateSlices(level, view), ([readRow, sliceIndex]) => {
-      readRow(0, 0, 1, cellValue, 0);
-      return { pointIndex, sliceIndex, value: cellValue[0] };
-    });
+  const outputs = iterateTaskOutputs(sampleTask, level, listWork(), forkSignal(signal, true));
+  for await (const [output, { part, group }] of outputs) {
+    const sampled = new Float64Array(output.buffer);
+    const sliceIndices = [...iterateIndices(part.start, part.shape)];
+    for (const [at, { pointIndex }] of group.entries()) {
+      signal?.throwIfAborted();
+      onProgress?.({ done: ++done, total });
+      yield sliceIndices.map((sliceIndex, slice) => ({
+        pointIndex,
+        sliceIndex,
+        value: sampled[at * sliceIndices.length + slice],
+      }));
+    }
   }
 }

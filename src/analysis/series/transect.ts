@@ -1,4 +1,3 @@
-import { iterateBlocks } from "../../array/blockwise/block-iterator.js";
 import { forkSignal } from "../../array/blockwise/single-pass.js";
 import { listStoredReads } from "../../array/blockwise/spatial-level.js";
 import { replaceAxes, selectAxes, splitByBlocks } from "../../array/blockwise/windows.js";
@@ -7,9 +6,11 @@ import { findCellAtLonLat, type Grid, type Point } from "../../model/grid.js";
 import { limitError } from "../../model/limits.js";
 import type { Raster, WindowRead } from "../../model/raster.js";
 import type { Selection, Window } from "../../model/selection.js";
+import { iterateTaskOutputs } from "../blocks/block-iterator.js";
 import type { Watch } from "../watch.js";
 import { type LinePoint, sampleGreatCircles } from "./great-circle.js";
 import { planSeries, type SeriesPlan } from "./point-series.js";
+import { sampleTask } from "./sample-task.js";
 
 /** The fewest and the most points that are chosen by default. */
 const [MIN_POINTS, MAX_DEFAULT_POINTS] = [100, 2000];
@@ -101,15 +102,34 @@ export async function readTransect(plan: TransectPlan, { signal, onProgress }: W
   const originOffset = computeOffset(slices.start, strides);
   const values = new Float64Array(cells.length * product(slices.shape)).fill(Number.NaN);
   const blocks = [...listBlockPoints(plan)];
+  function* listWork() {
+    for (const { window, pointIndices } of blocks) {
+      const [top, left] = selectAxes(window, [level.yAxis, level.xAxis]).start;
+      const runs = pointIndices.flatMap((point) => [
+        (cells[point] as Point)[1] - top,
+        (cells[point] as Point)[0] - left,
+        1,
+      ]);
+      const part = selectAxes(window, level.otherAxes);
+      const cellCount = pointIndices.length * product(part.shape);
+      yield {
+        part,
+        pointIndices,
+        windows: [window],
+        settings: new Int32Array(runs),
+        cellCount,
+        outputBytes: 8 * cellCount,
+      };
+    }
+  }
   let done = 0;
-  for await (const [view, { pointIndices }] of iterateBlocks(level, blocks, forkSignal(signal, true))) {
-    const runs = pointIndices.flatMap((point) => [(cells[point] as Point)[1], (cells[point] as Point)[0], 1]);
-    const blockValues = new Float64Array(pointIndices.length);
-    const { start, shape } = selectAxes(view.window, level.otherAxes);
-    for (const sliceIndex of iterateIndices(start, shape)) {
-      view.createRunReader(sliceIndex)(runs, blockValues, 0);
+  const outputs = iterateTaskOutputs(sampleTask, level, listWork(), forkSignal(signal, true));
+  for await (const [output, { part, pointIndices }] of outputs) {
+    const sampled = new Float64Array(output.buffer);
+    let from = 0;
+    for (const sliceIndex of iterateIndices(part.start, part.shape)) {
       const sliceStart = (computeOffset(sliceIndex, strides) - originOffset) * cells.length;
-      for (const [at, point] of pointIndices.entries()) values[sliceStart + point] = blockValues[at];
+      for (const point of pointIndices) values[sliceStart + point] = sampled[from++];
     }
     onProgress?.({ done: ++done, total: blocks.length });
   }

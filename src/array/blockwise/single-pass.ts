@@ -20,9 +20,13 @@ export function isSinglePass(signal: AbortSignal | undefined): boolean {
 /**
  * Returns a new signal that aborts when `signal` does. Each of several concurrent reads takes its own, because Node
  * warns of a leak when one signal has many listeners. By default the new signal is marked as a single pass if `signal`
- * is.
+ * is. It also aborts when any of `others` does.
  */
-export function forkSignal(signal: AbortSignal | undefined, singlePass = isSinglePass(signal)): AbortSignal {
-  const fork = AbortSignal.any(signal ? [signal] : []);
+export function forkSignal(
+  signal: AbortSignal | undefined,
+  singlePass = isSinglePass(signal),
+  ...others: AbortSignal[]
+): AbortSignal {
+  const fork = AbortSignal.any(signal ? [signal, ...others] : others);
   return singlePass ? markSinglePass(fork) : fork;
 }

@@ -13,13 +13,33 @@ const { exports } = new WebAssembly.Instance(compileWasm(wasmBase64));
 const { buffer } = exports.memory as WebAssembly.Memory;
 
 /**
- * The four vectors in WebAssembly memory that the kernels read and write, which float64-kernels.wat calls a, b, c and
- * d. All work on a thread shares them, so copy a result out before the next `await` or call of other code that uses
+ * The six vectors in WebAssembly memory that the kernels read and write, which float64-kernels.wat calls a
+ * to f. All work on a thread shares them, so copy a result out before the next `await` or call of other code that uses
  * them.
  */
-export const scratchVectors = [0, 1, 2, 3].map(
+export const scratchVectors = [0, 1, 2, 3, 4, 5].map(
   (index) => new Float64Array(buffer, 8 * VECTOR_LENGTH * index, VECTOR_LENGTH),
 );
+
+/** The first scratch vector, in which a read or an expression leaves its values, and from which the kernels take them. */
+export const cellValues = scratchVectors[0];
+
+/** Up to this many values, a plain loop copies faster than `set`. */
+const MAX_LOOP_COPY_LENGTH = 32;
+
+const registers: Float64Array[] = [];
+
+/** Returns one of any number of further vectors, which hold values between kernels. They are shared in the same way. */
+export function getRegister(index: number): Float64Array {
+  registers[index] ??= new Float64Array(VECTOR_LENGTH);
+  return registers[index];
+}
+
+/** Copies the first `length` values of a vector, and possibly the rest. */
+export function copyVector(source: Float64Array, target: Float64Array, length: number): void {
+  if (length > MAX_LOOP_COPY_LENGTH) target.set(source);
+  else for (let i = 0; i < length; i++) target[i] = source[i];
+}
 
 /**
  * Returns a function that runs a kernel of float64-kernels.wat on the first `length` values of the scratch vectors.

@@ -1,8 +1,8 @@
 ;; The commonest loops of expressions, reductions and zonal statistics, with SIMD on two doubles at a time.
 ;;
-;; The memory is one page, which holds four scratch vectors of 2,048 doubles (see float64-kernels.ts):
+;; The memory is two pages, which hold six scratch vectors of 2,048 doubles (see float64-kernels.ts):
 ;;
-;;   a at byte 0    b at byte 16,384    c at byte 32,768    d at byte 49,152
+;;   a at byte 0    b at 16,384    c at 32,768    d at 49,152    e at 65,536    f at 81,920
 ;;
 ;; Each kernel works on the first $byteLength bytes of its vectors. It has no scalar loop for a remainder, so it may go
 ;; on for up to three values past that length. NaN means no data. `v128.bitselect x y mask` is x where the mask is set,
@@ -10,7 +10,7 @@
 ;;
 ;; After a change, write float64-kernels.json again with scripts/generate/assemble.mjs.
 (module
-  (memory (export "memory") 1 1)
+  (memory (export "memory") 2 2)
 
   ;; a = a + b
   (func (export "add") (param $byteLength i32)
@@ -63,7 +63,7 @@
         (f64x2.lt (f64x2.abs (local.get $a)) (v128.const f64x2 inf inf))))
       (br_if $next (i32.lt_u (local.tee $i (i32.add (local.get $i) (i32.const 16))) (local.get $byteLength)))))
 
-  ;; Adds one slice to the running totals of a reduction: b = b + a. Where a is NaN, b stays as it is, and the count of
+  ;; Adds one slice to the running totals of a reduction: e = e + a. Where a is NaN, e stays as it is, and the count of
   ;; missing values goes up by 1. The counts are 32-bit integers in d, so each turn takes four values to fill one
   ;; vector.
   (func (export "accumulate") (param $byteLength i32)
@@ -71,18 +71,19 @@
     (loop $next
       ;; Only NaN differs from itself. `andnot` with that mask turns it into 0.
       (local.set $firstIsNaN (f64x2.ne (local.tee $a (v128.load (local.get $i))) (local.get $a)))
-      (v128.store offset=16384 (local.get $i)
-        (f64x2.add (v128.load offset=16384 (local.get $i)) (v128.andnot (local.get $a) (local.get $firstIsNaN))))
+      (v128.store offset=65536 (local.get $i)
+        (f64x2.add (v128.load offset=65536 (local.get $i)) (v128.andnot (local.get $a) (local.get $firstIsNaN))))
       (local.set $secondIsNaN (f64x2.ne (local.tee $a (v128.load offset=16 (local.get $i))) (local.get $a)))
-      (v128.store offset=16400 (local.get $i)
-        (f64x2.add (v128.load offset=16400 (local.get $i)) (v128.andnot (local.get $a) (local.get $secondIsNaN))))
+      (v128.store offset=65552 (local.get $i)
+        (f64x2.add (v128.load offset=65552 (local.get $i)) (v128.andnot (local.get $a) (local.get $secondIsNaN))))
       ;; The shuffle narrows the four 64-bit masks to 32 bits. A set mask is the integer -1, so subtracting it adds 1.
       (v128.store offset=49152 (local.tee $countOffset (i32.shr_u (local.get $i) (i32.const 1))) (i32x4.sub
         (v128.load offset=49152 (local.get $countOffset))
         (i8x16.shuffle 0 1 2 3 8 9 10 11 16 17 18 19 24 25 26 27 (local.get $firstIsNaN) (local.get $secondIsNaN))))
       (br_if $next (i32.lt_u (local.tee $i (i32.add (local.get $i) (i32.const 32))) (local.get $byteLength)))))
 
-  ;; Adds up the zonal statistics of the finite values in a, whose coverage fractions are in b and weights in c.
+  ;; Adds up the zonal statistics of the finite values in a, whose coverage fractions are in e and areas in f.
+  ;; A value's weight is its fraction times its area.
   ;; $origin must be one of those values. If the count of values is odd, the one after the last must be NaN.
   ;;
   ;; Writes seven pairs to d. The first of a pair is for the values at even indices, and the second for the rest:
@@ -102,11 +103,12 @@
       (local.set $min (f64x2.pmin (local.get $min) (local.get $value)))
       (local.set $max (f64x2.pmax (local.get $max) (local.get $value)))
       ;; $factor is the fraction.
-      (local.set $factor (v128.and (v128.load offset=16384 (local.get $i)) (local.get $isFinite)))
+      (local.set $factor (v128.and (v128.load offset=65536 (local.get $i)) (local.get $isFinite)))
       (local.set $count (f64x2.add (local.get $count) (local.get $factor)))
       (local.set $sum (f64x2.add (local.get $sum) (f64x2.mul (local.get $factor) (local.get $value))))
       ;; $factor is the weight.
-      (local.set $factor (v128.and (v128.load offset=32768 (local.get $i)) (local.get $isFinite)))
+      (local.set $factor
+        (v128.and (f64x2.mul (v128.load offset=81920 (local.get $i)) (local.get $factor)) (local.get $isFinite)))
       (local.set $weight (f64x2.add (local.get $weight) (local.get $factor)))
       ;; $value is the value minus the origin, and $factor is the weight times that.
       (local.set $factor

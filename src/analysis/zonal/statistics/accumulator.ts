@@ -1,12 +1,14 @@
 import { RasterLensError } from "../../../model/error.js";
-import type { ValueBatch } from "./cell-batches.js";
 import { findBinByWeight, type HistogramBin, WeightedHistogram } from "./histogram.js";
 import { WeightedMoments } from "./moments.js";
+import { BATCH_TOTALS_LENGTH, sumBatch } from "./moments-task.js";
 
 /** A zone with more distinct values than this is taken not to hold classes. */
 const MAX_CLASSES = 1024;
 /** A histogram of a later pass gets at least this many bins, so that each pass narrows the search. */
 const MIN_REFINING_CAPACITY = 16;
+
+const batchTotals = new Float64Array(BATCH_TOTALS_LENGTH);
 
 /** The optional statistics to compute, beyond those that every row has. */
 export interface StatisticsRequest {
@@ -14,6 +16,11 @@ export interface StatisticsRequest {
   readonly percentiles: readonly number[];
   /** Whether to compute each value's share of the zone's area. */
   readonly classes: boolean;
+}
+
+/** Returns whether a request needs each cell's value, and not only the totals of batches. */
+export function needsHistogram({ percentiles, classes }: StatisticsRequest): boolean {
+  return classes || percentiles.length > 0;
 }
 
 /** The statistics of one zone in one slice. `StatisticsRow` says what each means. */
@@ -36,8 +43,8 @@ export interface ZoneStatistics {
 type PercentileSearch = readonly [percentileIndex: number, targetWeight: number];
 
 /**
- * Computes the statistics of one zone in one slice. Give it every cell with `add`, call `endPass`, and repeat both for
- * as long as `needsPass` is true.
+ * Computes the statistics of one zone in one slice. Give it every cell with `addBatch`, call `endPass`, and repeat both
+ * for as long as `needsPass` is true.
  *
  * A percentile is the lowest value at or below which that percentage of the weight lies, as in numpy's `inverted_cdf`.
  * It is exact. If there are too many distinct values to hold, each further pass narrows it down to one bin of the pass
@@ -58,17 +65,26 @@ export class ZoneAccumulator {
     this.#request = request;
     this.#capacity = request.classes ? Math.max(capacity, MAX_CLASSES) : capacity;
     this.#percentiles = request.percentiles.map(() => Number.NaN);
-    const needsHistogram = request.classes || request.percentiles.length > 0;
-    this.#histograms = needsHistogram ? [{ histogram: new WeightedHistogram(this.#capacity), searches: [] }] : [];
+    this.#histograms = needsHistogram(request)
+      ? [{ histogram: new WeightedHistogram(this.#capacity), searches: [] }]
+      : [];
   }
 
   get needsPass(): boolean {
     return this.#isFirstPass || this.#histograms.length > 0;
   }
 
-  add(batch: ValueBatch): void {
-    if (this.#isFirstPass) this.#moments.add(batch);
-    for (const { histogram } of this.#histograms) histogram.add(batch);
+  /** Adds the batch that is loaded, which has `length` cells. */
+  addBatch(length: number): void {
+    for (const { histogram } of this.#histograms) histogram.addBatch(length);
+    if (!this.#isFirstPass) return;
+    sumBatch(length, batchTotals, 0);
+    this.addTotals(batchTotals, 0);
+  }
+
+  /** Adds a batch by the totals that `sumBatch` wrote at `offset`. That is enough if no histogram is needed. */
+  addTotals(totals: Float64Array, offset: number): void {
+    this.#moments.add(totals, offset);
   }
 
   /** Settles each percentile whose bin holds a single value, and sets up a histogram of each bin that holds several. */

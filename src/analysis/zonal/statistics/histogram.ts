@@ -1,4 +1,4 @@
-import type { ValueBatch } from "./cell-batches.js";
+import { loadedBatch } from "./moments-task.js";
 
 /** The lowest and highest value that fell in a bin, and the total weight of all that did. */
 export interface HistogramBin {
@@ -48,10 +48,13 @@ export class WeightedHistogram {
     this.#range = range;
   }
 
-  add({ values, weights, length }: ValueBatch): void {
+  /** Adds the batch that is loaded, which has `length` cells. */
+  addBatch(length: number): void {
+    const { values, fractions, areas } = loadedBatch;
     const [min, max] = this.#range;
     // Adding 0 turns -0 into 0, whose bits would otherwise hash differently.
-    for (let i = 0; i < length; i++) if (values[i] >= min && values[i] <= max) this.#insert(values[i] + 0, weights[i]);
+    for (let i = 0; i < length; i++)
+      if (values[i] >= min && values[i] <= max) this.#insert(values[i] + 0, areas[i] * fractions[i]);
   }
 
   /**

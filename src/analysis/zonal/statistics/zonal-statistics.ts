@@ -1,25 +1,20 @@
-import { iterateBlocks } from "../../../array/blockwise/block-iterator.js";
-import type { BlockView } from "../../../array/blockwise/block-view.js";
 import { forkSignal } from "../../../array/blockwise/single-pass.js";
 import { replaceAxes, selectAxes, splitByBlocks } from "../../../array/blockwise/windows.js";
-import { yieldToEventLoop } from "../../../array/blockwise/yield-to-event-loop.js";
 import { iterateIndices } from "../../../array/shape.js";
-import { VECTOR_LENGTH } from "../../../array/simd/float64-kernels.js";
 import { RasterLensError } from "../../../model/error.js";
 import type { Window } from "../../../model/selection.js";
 import type { Watch } from "../../watch.js";
 import { type CellAreaReader, createCellAreaReader } from "../coverage/cell-areas.js";
 import type { BlockCoverage, ZonalPlan } from "../zonal-plan.js";
-import { type StatisticsRequest, ZoneAccumulator, type ZoneStatistics } from "./accumulator.js";
-import { createBatchCache } from "./cell-batches.js";
+import { needsHistogram, type StatisticsRequest, ZoneAccumulator, type ZoneStatistics } from "./accumulator.js";
+import { addUpInPlace, addUpInTasks, fitsTasks, type ZoneBlock } from "./add-up-blocks.js";
+import { BatchCache } from "./cell-batches.js";
 
 // The number of distinct values that are held for percentiles: in all the accumulators that are being filled at one
 // time, and the bounds for any one of them.
 const TOTAL_CAPACITY = 2 ** 21;
 const MAX_CAPACITY = 2 ** 16;
 const MIN_CAPACITY = 64;
-/** A large block takes long to add up, so the event loop is offered a turn after this many batches. */
-const BATCHES_BETWEEN_YIELDS = 256;
 
 interface ZoneResult extends ZoneStatistics {
   readonly zoneIndex: number;
@@ -58,54 +53,31 @@ export async function* computeZonalStatistics(
 ): AsyncGenerator<ZoneResult[]> {
   const { level, window, zoneNames, blockCount } = plan;
   const { xAxis, yAxis, otherAxes, values, grid } = level;
-  const listBatches = createBatchCache(grid && blockCount > 0 ? createCellAreaReader(grid) : readUnitAreas);
-  const batchValues = new Float64Array(VECTOR_LENGTH);
   const slicesPerBlock = otherAxes.map((axis) => values.blockShape[axis]);
   const groups = Array.from(splitByBlocks(selectAxes(window, otherAxes), slicesPerBlock), (part) => part.window);
+  const readAreas = grid && blockCount > 0 ? createCellAreaReader(grid) : readUnitAreas;
+  const batches = new BatchCache(readAreas, groups.length > 1 || needsHistogram(request));
   const progress = { done: 0, total: groups.length * blockCount };
 
-  function* listGroupReads(group: Window, blocks: Iterable<BlockCoverage>) {
+  function* listGroupReads(group: Window, blocks: Iterable<BlockCoverage>): Generator<ZoneBlock> {
     const groupWindow = replaceAxes(window, otherAxes, group);
     for (const coverage of blocks)
       yield { coverage, window: replaceAxes(groupWindow, [yAxis, xAxis], coverage.window) };
   }
 
-  function* listFirstPassReads() {
+  function* listFirstPassReads(): Generator<ZoneBlock> {
     for (const group of groups) yield* listGroupReads(group, plan.listBlocks());
   }
 
-  /**
-   * Adds a block's cells to the accumulators, of which there is a list for each zone with one for each of
-   * `sliceIndices`.
-   */
-  async function addBlock(
-    view: BlockView,
-    coverage: BlockCoverage,
-    accumulators: readonly ZoneAccumulator[][],
-    sliceIndices: readonly number[][],
-  ): Promise<void> {
-    const readers = sliceIndices.map((sliceIndex, slice) => ({ readRuns: view.createRunReader(sliceIndex), slice }));
-    let batchCount = 0;
-    for (const [zoneIndex, rectangles] of coverage.zones) {
-      const unfinished = readers.filter(({ slice }) => accumulators[zoneIndex][slice].needsPass);
-      if (unfinished.length === 0) continue;
-      for (const { runs, fractions, weights } of listBatches(`${zoneIndex} ${coverage.window.start}`, rectangles)) {
-        for (const { readRuns, slice } of unfinished) {
-          readRuns(runs, batchValues, 0);
-          accumulators[zoneIndex][slice].add({ values: batchValues, fractions, weights, length: fractions.length });
-        }
-        batchCount += unfinished.length;
-        if (batchCount < BATCHES_BETWEEN_YIELDS) continue;
-        batchCount = 0;
-        await yieldToEventLoop(signal);
-      }
-    }
+  function reportBlock(): void {
     progress.done++;
     onProgress?.({ ...progress });
   }
 
   // The first pass through all groups is one stream, so the next group's blocks travel while this one's are added up.
-  const firstPass = iterateBlocks(level, listFirstPassReads(), forkSignal(signal, true));
+  const canUseTasks = !needsHistogram(request) && fitsTasks(plan);
+  const addUpFirstPass = canUseTasks ? addUpInTasks : addUpInPlace;
+  const firstPass = addUpFirstPass(level, listFirstPassReads(), batches, forkSignal(signal, true));
   try {
     for (const group of groups) {
       signal?.throwIfAborted();
@@ -114,8 +86,8 @@ export async function* computeZonalStatistics(
       const capacity = Math.floor(Math.max(MIN_CAPACITY, Math.min(MAX_CAPACITY, fairCapacity)));
       const accumulators = zoneNames.map(() => sliceIndices.map(() => new ZoneAccumulator(request, capacity)));
       for (let block = 0; block < blockCount; block++) {
-        const [view, { coverage }] = (await firstPass.next()).value;
-        await addBlock(view, coverage, accumulators, sliceIndices);
+        await (await firstPass.next()).value(accumulators);
+        reportBlock();
       }
       // Further passes read only the blocks of the zones whose percentiles are not settled yet.
       for (;;) {
@@ -126,8 +98,10 @@ export async function* computeZonalStatistics(
           [...zones.keys()].some((zoneIndex) => zoneNeedsPass[zoneIndex]),
         );
         progress.total += blocks.length;
-        for await (const [view, { coverage }] of iterateBlocks(level, listGroupReads(group, blocks), signal))
-          await addBlock(view, coverage, accumulators, sliceIndices);
+        for await (const addBlock of addUpInPlace(level, listGroupReads(group, blocks), batches, signal)) {
+          await addBlock(accumulators);
+          reportBlock();
+        }
       }
       yield accumulators.flatMap((bySlice, zoneIndex) =>
         bySlice.map((accumulator, slice) => ({
@@ -137,6 +111,8 @@ export async function* computeZonalStatistics(
         })),
       );
     }
+    // After a failure the batches are left to the garbage collector, since a thread may still be reading them.
+    batches.clear();
   } finally {
     await firstPass.return(undefined);
   }
