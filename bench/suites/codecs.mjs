@@ -2,13 +2,14 @@ import { launch } from "../../test/support/launch.js";
 import { DATA, expected, scene } from "../support/datasets.mjs";
 import { startLink } from "../support/link.mjs";
 import { PAGES, peerPage } from "../support/peer-pages.mjs";
-import { bestPeer, compete, ours, printTable, spread, target } from "../support/tables.mjs";
+import { compete, ours, printTable, ratio, spread, target } from "../support/tables.mjs";
 
 const SIDE = 4096;
+/** Each codec, with its Compression tag, the peer that the target names, and the target. */
 const CODECS = [
-  ["LZW", 5, "≥ 4"],
-  ["Zstd", 50_000, "≥ 1.5"],
-  ["Deflate", 8],
+  ["LZW", 5, "geotiff", "≥ 4"],
+  ["Zstd", 50_000, "geotiff", "≥ 1.5"],
+  ["Deflate", 8, "DecompressionStream", "≥ 2.5"],
 ];
 
 export async function run(options) {
@@ -19,7 +20,7 @@ export async function run(options) {
   try {
     const page = await browser.newPage();
     await page.goto(`${link.urls.pages}/${path}`);
-    for (const [codec, compression, bound] of CODECS) {
+    for (const [codec, compression, peer, bound] of CODECS) {
       const data = scene(SIDE, codec.toUpperCase());
       const { tiles, tileDigests } = expected("window", data, { left: 0, top: 0, side: SIDE });
       const by = (name) => async () => {
@@ -28,10 +29,11 @@ export async function run(options) {
         if (String(digests) !== String(tileDigests)) throw new Error(`Its ${codec} tiles are wrong.`);
         return { ms, speed: (2 * SIDE ** 2) / 1000 / ms };
       };
-      const rows = await compete({ rasterlens: by("rasterlens"), geotiff: by("geotiff") }, options);
+      const rows = await compete({ rasterlens: by("rasterlens"), geotiff: by("geotiff"), [peer]: by(peer) }, options);
       all.push(...rows.map((row) => ({ ...row, codec })));
-      const ratio = bestPeer(rows) / ours(rows)?.ms;
-      if (bound) targets.push(target(`${codec} decoding in a worker`, ratio, bound, "× geotiff's speed"));
+      const peerRow = rows.find(({ name }) => name === peer);
+      const speedUp = ratio(ours(rows), peerRow, "speed");
+      targets.push(target(`${codec} decoding in a worker`, speedUp, bound, `× ${peer}'s speed`));
     }
   } finally {
     await Promise.all([browser.close(), link.close()]);

@@ -5,6 +5,7 @@ import { expect, test } from "vitest";
 test.each([
   "src/array/simd/float64-kernels.wat",
   "src/codec/wasm/assembly/blosc.ts",
+  "src/codec/wasm/assembly/checksums.ts",
   "src/codec/wasm/assembly/filters.ts",
   "src/codec/wasm/assembly/inflate.ts",
 ])("the committed binary of %s is built from that source, and is under 4 KB", (source) => {

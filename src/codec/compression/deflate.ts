@@ -1,8 +1,9 @@
 import { createOverflowError, type DecodeOptions } from "../decoder.js";
-import assembled from "../wasm/inflate.json";
+import assembledChecksums from "../wasm/checksums.json";
+import assembledInflate from "../wasm/inflate.json";
 import { compileIfAllowed, createWorkspaceDecoder, findEnd, stageInput } from "../wasm/workspace.js";
 
-/** The exports of wasm/assembly/inflate.ts, which describes them. */
+/** The exports of inflate.ts and checksums.ts in wasm/assembly, which describe them. */
 interface InflateKernels {
   inflate(input: number, inputEnd: number, output: number, outputEnd: number): number;
   adler32(checksum: number, start: number, end: number): number;
@@ -66,9 +67,9 @@ function skipGzipHeader(kernels: InflateKernels, bytes: Uint8Array): Uint8Array 
   return bytes.subarray(length + 2);
 }
 
-function inflateInWorkspace(module: WebAssembly.Module, bytes: Uint8Array, options: DecodeOptions): Uint8Array {
+function inflateInWorkspace(modules: WebAssembly.Module[], bytes: Uint8Array, options: DecodeOptions): Uint8Array {
   const { workspace, regions } = stageInput(bytes, options.limit);
-  const kernels = workspace.link<InflateKernels>(module);
+  const kernels: InflateKernels = Object.assign({}, ...modules.map((module) => workspace.link(module)));
   let [input, output] = regions;
   let length = 0;
 
@@ -100,14 +101,14 @@ function inflateInWorkspace(module: WebAssembly.Module, bytes: Uint8Array, optio
   return output.subarray(0, length);
 }
 
-const compiled = compileIfAllowed(assembled);
+const compiled = [assembledInflate, assembledChecksums].map(compileIfAllowed);
 
 /**
  * Returns a synchronous decoder of Deflate in a zlib or gzip wrapper, which verifies the checksum. With
  * `configuration.isBare`, it decodes Deflate with no wrapper (RFC 1951), as a zip file holds it.
  */
 export async function loadInflate(): Promise<(bytes: Uint8Array, options: DecodeOptions) => Uint8Array> {
-  if (!compiled) return (await import("./deflate-pako.js")).inflateWithPako;
+  if (!compiled.every((module) => module !== undefined)) return (await import("./deflate-pako.js")).inflateWithPako;
   return createWorkspaceDecoder((bytes, options) => inflateInWorkspace(compiled, bytes, options));
 }
 

@@ -13,8 +13,7 @@ export function copyLiterals(output: usize, input: usize, length: usize): void {
 export function copyMatch(output: usize, distance: usize, length: usize): void {
   // A match nearer than 16 bytes overlaps the vector being written, so its pattern is repeated. A farther one gets the
   // mask that changes nothing, which costs less than a branch that the processor cannot predict.
-  const mask = min<usize>(distance, 16) << 4;
-  const pattern = i8x16.swizzle(v128.load(output - distance), v128.load(mask, REPEAT_MASKS));
+  const pattern = i8x16.swizzle(v128.load(output - distance), v128.load(min<usize>(distance, 16) << 4, REPEAT_MASKS));
   v128.store(output, pattern);
   if (length <= 16) return;
   const end = output + length;
@@ -26,7 +25,7 @@ export function copyMatch(output: usize, distance: usize, length: usize): void {
     } while (output + 16 < end);
   } else {
     // Each step is the most whole repeats that fit in a vector.
-    const phase = <usize>load<u8>(mask, REPEAT_MASKS + 15) + 1;
+    const phase = <usize>load<u8>(distance << 4, REPEAT_MASKS + 15) + 1;
     const step = select<usize>(16, 16 - phase, phase === distance);
     do {
       output += step;

@@ -1,27 +1,27 @@
 // Builds the tables that decode Deflate's Huffman codes (RFC 1951, section 3.2.2). A table is indexed by the next bits
 // of the input. A code that is longer than the index continues in a subtable. An entry is one word:
 //
-//   bits 0 to 7     the number of bits to consume, including the extra bits of a length or a distance
-//   bits 8 to 11    the same without the extra bits, or the number of bits that index a subtable
-//   bits 12 and 13  the flags `HAS_SUBTABLE` and `STOPS`
-//   bits 14 and 15  the number of literals
-//   bits 16 to 31   one or two literals, the least length or distance, or the index at which a subtable starts
-import { LENGTH_COUNTS, LITERAL_TABLE, SORTED_SYMBOLS } from "./layout";
+//   bits 0 to 5     the number of bits to consume, including the extra bits of a length or a distance
+//   bits 6 and 7    the number of literals
+//   bits 8 to 12    the number of bits without the extra bits, or the number of bits that index a subtable
+//   bits 13 to 15   the flags `HAS_SUBTABLE`, `STOPS` and `IS_INVALID`
+//   bits 16 to 31   the literal, the least length or distance, or the index at which a subtable starts
+import { LENGTH_COUNTS, SORTED_SYMBOLS } from "./layout";
 
-/** The number of bits that index the table of literals and lengths. */
+/** The number of bits that index the table of literals and lengths, and the quick table. */
 export const LITERAL_BITS: u32 = 11;
 /** The number of bits that index the table of distances, and that of code lengths. */
-export const DISTANCE_BITS: u32 = 8;
+export const DISTANCE_BITS: u32 = 10;
 
 /** Marks an entry that points to a subtable. */
-export const HAS_SUBTABLE: u32 = 1 << 12;
+export const HAS_SUBTABLE: u32 = 1 << 13;
 /** Marks the end of the block, and with `IS_INVALID` a code that no stream may use. */
-export const STOPS: u32 = 1 << 13;
+export const STOPS: u32 = 1 << 14;
 /** See `STOPS`. */
-export const IS_INVALID: u32 = 1 << 16;
+export const IS_INVALID: u32 = 1 << 15;
 /** The bits of an entry that count its literals. */
-export const LITERAL_COUNT: u32 = 3 << 14;
-const ONE_LITERAL: u32 = 1 << 14;
+export const LITERAL_COUNT: u32 = 3 << 6;
+const ONE_LITERAL: u32 = 1 << 6;
 const MAX_CODE_BITS: u32 = 15;
 
 /** What the symbols of a code stand for. */
@@ -91,7 +91,7 @@ export function buildTable(alphabet: Alphabet, lengths: usize, symbolCount: u32,
   let nextSubtable: u32 = 1 << indexBits;
   let code: u32 = 0;
   let rank = load<u32>(LENGTH_COUNTS);
-  store<u32>(table, STOPS | IS_INVALID | 1);
+  store<u32>(table, STOPS | IS_INVALID | 0x101);
   for (let length: u32 = 1; length <= MAX_CODE_BITS; length++) {
     // The table doubles with each bit, and both halves start with the entries of the shorter codes.
     if (length <= indexBits) memory.copy(table + (2 << length), table, 2 << length);
@@ -115,14 +115,7 @@ export function buildTable(alphabet: Alphabet, lengths: usize, symbolCount: u32,
   return true;
 }
 
-/** Lets each entry of the literal table hold two literals, wherever both their codes fit in its index. */
-export function pairLiterals(): void {
-  // Going down, the entry of the second literal is one that has not been paired yet.
-  for (let index = (1 << LITERAL_BITS) - 1; index >= 0; index--) {
-    const first = load<u32>(index << 2, LITERAL_TABLE);
-    const second = load<u32>((index >> (first & 31)) << 2, LITERAL_TABLE);
-    const pair = first + ((second >> 16) << 24) + ONE_LITERAL + (second & 0xff);
-    const fits = <u32>((pair & 0xff) <= LITERAL_BITS) * ONE_LITERAL;
-    store<u32>(index << 2, select(pair, first, first & second & fits), LITERAL_TABLE);
-  }
+/** Returns the length or distance that an entry stands for. `bits` starts with its code, and the extra bits follow. */
+export function addExtraBits(entry: u32, bits: u32): u32 {
+  return (entry >> 16) + ((bits & ((1 << entry) - 1)) >> (entry >> 8));
 }

@@ -3,18 +3,17 @@
 import { copyMatch } from "./copy";
 import {
   Alphabet,
+  addExtraBits,
   buildTable,
   DISTANCE_BITS,
   HAS_SUBTABLE,
   IS_INVALID,
   LITERAL_BITS,
   LITERAL_COUNT,
-  pairLiterals,
   STOPS,
 } from "./huffman";
-import { CODE_LENGTHS, DISTANCE_TABLE, LITERAL_TABLE } from "./layout";
-
-export { adler32, crc32 } from "./checksums";
+import { CODE_LENGTHS, DISTANCE_TABLE, LAST_LITERAL_TABLE, LITERAL_TABLE, QUICK_TABLE } from "./layout";
+import { buildQuickTables, HAS_MATCH, NO_LITERAL } from "./quick-tables";
 
 /** How decoding ended. deflate.ts has a message for each failure, in this order. */
 enum Status {
@@ -29,7 +28,7 @@ enum Status {
 
 /**
  * `decodeSymbols` returns after this many bytes of output. V8 first runs a function unoptimised, and can change to the
- * optimised code only between calls. It also bounds how far past its end the input is read, to twice as many bytes.
+ * optimised code only between calls. It also bounds how far past its end the input is read, to about twice as many bytes.
  */
 const STEP_BYTES: usize = 16384;
 
@@ -58,7 +57,7 @@ function skipToByte(): void {
 
 function buildTables(literalCount: u32, distanceCount: u32): bool {
   if (!buildTable(Alphabet.LiteralsAndLengths, CODE_LENGTHS, literalCount, LITERAL_TABLE)) return false;
-  pairLiterals();
+  buildQuickTables();
   return buildTable(Alphabet.Distances, CODE_LENGTHS + literalCount, distanceCount, DISTANCE_TABLE);
 }
 
@@ -89,9 +88,9 @@ function readDynamicCodes(): bool {
 
   const total = literalCount + distanceCount;
   for (let filled: u32 = 0; filled < total; ) {
-    const entry = lookUpDistance(peekBits());
+    const entry = load<u32>(findEntry(peekBits() << 2, DISTANCE_BITS), DISTANCE_TABLE);
     const symbol = entry >> 16;
-    readBits(entry & 0xff);
+    readBits(entry & 63);
     if (symbol < 16) store<u8>(filled++, symbol, CODE_LENGTHS);
     else {
       // 16 repeats the last length, and 17 and 18 repeat zero.
@@ -105,117 +104,92 @@ function readDynamicCodes(): bool {
   return hasEndOfBlock && buildTables(literalCount, distanceCount);
 }
 
-function lookUpLiteral(bits: u64): u32 {
-  return load<u32>((<u32>bits & ((1 << LITERAL_BITS) - 1)) << 2, LITERAL_TABLE);
-}
-
-function lookUpDistance(bits: u64): u32 {
-  return load<u32>((<u32>bits & ((1 << DISTANCE_BITS) - 1)) << 2, DISTANCE_TABLE);
+/** Returns the byte offset of the entry that the next bits select. They start at bit 2 of `bits`. */
+function findEntry(bits: u64, indexBits: u32): u32 {
+  return <u32>bits & ((4 << indexBits) - 4);
 }
 
 function lookUpSubtable(table: usize, pointer: u32, bits: u64): u32 {
-  return load<u32>(table + (((pointer >> 16) + (<u32>bits & ((1 << ((pointer >> 8) & 15)) - 1))) << 2));
-}
-
-/** Returns the length or distance that an entry stands for. `bits` starts with its code, and the extra bits follow. */
-function addExtraBits(entry: u32, bits: u64): u32 {
-  return (entry >> 16) + ((<u32>bits & ((1 << entry) - 1)) >> (entry >> 8));
-}
-
-/** Writes both bytes of an entry, and returns the address after those that are literals. */
-function writeLiterals(output: usize, entry: u32): usize {
-  store<u16>(output, entry >> 16);
-  return output + ((entry >> 14) & 3);
+  return load<u32>(table + ((pointer >> 16) << 2) + findEntry(bits, pointer >> 8));
 }
 
 /**
  * Decodes symbols until the block ends or the output passes `outputStop`. It is exported only so that the compiler
  * keeps it a function of its own.
  *
- * `bits` holds the next bits of the input, and `bitCount` says how many of them lie before `input`. A shift uses only
- * the low bits of its count, so whole entries are shifted by and subtracted, and only six bits of `bitCount` are right.
- * A refill brings it to at least 56 with no branch. That is enough for a match, which takes 48 bits at most, and for
- * looking up the next entry, which thus need not wait for the next refill.
+ * `bits` holds two bits that have been consumed and then the next bits of the input, so that a mask alone makes the
+ * offset of an entry. `bitCount` says how many of them all lie before `input`. A shift uses only the low bits of its
+ * count, so whole entries are shifted by and subtracted, and only six bits of `bitCount` are right. A refill brings it
+ * to at least 56 with no branch. That is enough for a match, which takes 48 bits at most, and for looking up the next
+ * entry, which thus need not wait for the next refill.
  */
 export function decodeSymbols(outputStart: usize, outputStop: usize): Status {
   let output = outputAt;
-  let bits = load<u64>(inputAt) >> bitOffset;
-  let bitCount = 56 - bitOffset;
-  let input = inputAt + 7;
-  let entry = lookUpLiteral(bits);
+  let bits = load<u64>(inputAt - 1) >> (6 + bitOffset);
+  let bitCount = 50 - bitOffset;
+  let input = inputAt + 6;
+  let quick = load<u32>(findEntry(bits, LITERAL_BITS), QUICK_TABLE);
   let status = Status.Unfinished;
   do {
     bits |= load<u64>(input) << bitCount;
     input += (~bitCount >> 3) & 7;
     bitCount |= 56;
-    if (entry & LITERAL_COUNT) {
-      bits >>= entry;
-      bitCount -= entry;
-      output = writeLiterals(output, entry);
-      entry = lookUpLiteral(bits);
-      if (entry & LITERAL_COUNT) {
-        bits >>= entry;
-        bitCount -= entry;
-        output = writeLiterals(output, entry);
-        entry = lookUpLiteral(bits);
-        if (entry & LITERAL_COUNT) {
-          bits >>= entry;
-          bitCount -= entry;
-          output = writeLiterals(output, entry);
-          entry = lookUpLiteral(bits);
-          continue;
-        }
-      }
-      bits |= load<u64>(input) << bitCount;
-      input += (~bitCount >> 3) & 7;
-      bitCount |= 56;
-    }
 
-    if (entry & (HAS_SUBTABLE | STOPS)) {
+    let entry: u32;
+    let length: u32;
+    if (quick !== 0) {
+      bits >>= quick;
+      bitCount -= quick;
+      entry = load<u32>(findEntry(bits, DISTANCE_BITS) | (quick & HAS_MATCH), LAST_LITERAL_TABLE);
+      store<u16>(output, quick >> 16);
+      output += (quick >> 6) & 3;
+      length = (quick >> 8) & 15;
+    } else {
+      // This symbol is too rare or its match too long for the quick table, or it ends the block.
+      entry = load<u32>(findEntry(bits, LITERAL_BITS), LITERAL_TABLE);
       if (entry & HAS_SUBTABLE) {
         bits >>= LITERAL_BITS;
         bitCount -= LITERAL_BITS;
         entry = lookUpSubtable(LITERAL_TABLE, entry, bits);
       }
-      if (entry & (LITERAL_COUNT | STOPS)) {
-        bits >>= entry;
-        bitCount -= entry;
-        if (entry & STOPS) {
-          status = entry & IS_INVALID ? Status.BadCode : Status.Done;
-          break;
-        }
-        output = writeLiterals(output, entry);
-        entry = lookUpLiteral(bits);
-        continue;
-      }
-    }
-    const length = addExtraBits(entry, bits);
-    bits >>= entry;
-    bitCount -= entry;
-
-    entry = lookUpDistance(bits);
-    if (entry & (HAS_SUBTABLE | STOPS)) {
+      length = addExtraBits(entry, <u32>bits >> 2);
+      bits >>= entry;
+      bitCount -= entry;
       if (entry & STOPS) {
-        status = Status.BadCode;
+        status = entry & IS_INVALID ? Status.BadCode : Status.Done;
         break;
       }
+      if (entry & LITERAL_COUNT) {
+        store<u8>(output++, entry >> 16);
+        length = 0;
+        entry = NO_LITERAL;
+      } else entry = load<u32>(findEntry(bits, DISTANCE_BITS), DISTANCE_TABLE);
+    }
+
+    // The entry is now a distance. If `length` is 0, it is one literal or none, and the copy writes nothing that lasts.
+    if (entry & HAS_SUBTABLE) {
       bits >>= DISTANCE_BITS;
       bitCount -= DISTANCE_BITS;
       entry = lookUpSubtable(DISTANCE_TABLE, entry, bits);
     }
-    const distance = addExtraBits(entry, bits);
+    const extraBits = <u32>bits >> 2;
     bits >>= entry;
     bitCount -= entry;
-    if (<usize>distance > output - outputStart) {
-      status = Status.BadDistance;
+    quick = load<u32>(findEntry(bits, LITERAL_BITS), QUICK_TABLE);
+    const distance = <usize>addExtraBits(entry, extraBits);
+    // An invalid code has a distance of 0, which fails too because 0 - 1 wraps round.
+    if (distance - 1 >= output - outputStart && length > 0) {
+      status = distance === 0 ? Status.BadCode : Status.BadDistance;
       break;
     }
-    entry = lookUpLiteral(bits);
+    store<u8>(output, entry >> 16);
+    output += (entry >> 6) & 3;
     copyMatch(output, distance, length);
     output += length;
   } while (output <= outputStop);
-  inputAt = input - (((bitCount & 63) + 7) >> 3);
-  bitOffset = -bitCount & 7;
+  const unreadBits = (bitCount & 63) - 2;
+  inputAt = input - ((unreadBits + 7) >> 3);
+  bitOffset = -unreadBits & 7;
   outputAt = output;
   return status;
 }

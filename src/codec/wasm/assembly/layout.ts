@@ -13,7 +13,11 @@ export const LENGTH_COUNTS: usize = 1024;
 export const SORTED_SYMBOLS: usize = 1152;
 /** Sixteen tables of 256 words for CRC-32. */
 export const CRC_TABLES: usize = 2048;
-/** The Huffman tables. Each has 48 KiB, which is room for its largest primary table and all its subtables. */
-export const LITERAL_TABLE: usize = 32768;
-/** See `LITERAL_TABLE`. */
-export const DISTANCE_TABLE: usize = 81920;
+/** The table with which a quick step of the inflater starts (see quick-tables.ts). */
+export const QUICK_TABLE: usize = 20480;
+/** The table with which a quick step ends if it has no match. The table of distances follows it at once. */
+export const LAST_LITERAL_TABLE: usize = 28672;
+/** The Huffman table of distances. With its subtables it takes under 8 KiB. */
+export const DISTANCE_TABLE: usize = 32768;
+/** The Huffman table of literals and lengths. With its subtables it takes under 32 KiB. */
+export const LITERAL_TABLE: usize = 40960;
