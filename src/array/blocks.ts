@@ -102,17 +102,25 @@ export function copyOverlap({ data, strides }: Block, from: Window, target: Type
   const targetStrides = computeStrides(to.shape);
   const sourceBase = computeOffset(from.start, strides);
   const targetBase = computeOffset(to.start, targetStrides);
-  const run = shape.at(-1) ?? 1;
-  const step = strides.at(-1) ?? 1;
-  const cells: Record<number, Stored> = target;
-  const [rows = 1, sourceDown = 0, targetDown = 0] = [shape, strides, targetStrides].map((list) => list.at(-2));
+  const [length = 1, step = 1] = [shape.at(-1), strides.at(-1)];
+  const [count = 1, sourceStride = 0, targetStride = 0] = [shape, strides, targetStrides].map((list) => list.at(-2));
+  const rows = { count, length, step, sourceStride, targetStride };
   const planes = shape.map((size, axis) => (axis < shape.length - 2 ? size : 1));
   for (const plane of iterateIndices(start, planes)) {
-    let source = computeOffset(plane, strides) - sourceBase;
-    let at = computeOffset(plane, targetStrides) - targetBase;
-    for (let row = 0; row < rows; row++, source += sourceDown, at += targetDown) {
-      if (step === 1 && run > SHORT_RUN) target.set(data.subarray(source, source + run) as never, at);
-      else for (let i = 0; i < run; i++) cells[at + i] = data[source + i * step];
-    }
+    const sourceStart = computeOffset(plane, strides) - sourceBase;
+    copyRows(data, sourceStart, target, computeOffset(plane, targetStrides) - targetBase, rows);
+  }
+}
+
+/** The rows of one plane. `step` is the distance between the source's values within a row. */
+type RowLayout = Readonly<Record<"count" | "length" | "step" | "sourceStride" | "targetStride", number>>;
+
+/** This loop is a function of its own so that V8 optimises it alone, which takes a small part of the time. */
+function copyRows(source: TypedArray, from: number, target: TypedArray, to: number, rows: RowLayout): void {
+  const { count, length, step, sourceStride, targetStride } = rows;
+  const cells: Record<number, Stored> = target;
+  for (let row = 0; row < count; row++, from += sourceStride, to += targetStride) {
+    if (step === 1 && length > SHORT_RUN) target.set(source.subarray(from, from + length) as never, to);
+    else for (let i = 0; i < length; i++) cells[to + i] = source[from + i * step];
   }
 }

@@ -1,4 +1,5 @@
 import type { Decode, DecodeJob } from "../codec/decode.js";
+import type { PreparedDecode } from "../codec/pool/task.js";
 import type { CrsDefinition } from "../crs/definition.js";
 import type { TypedArray } from "../model/data-type.js";
 import { reportAsCorrupt } from "../model/error.js";
@@ -22,7 +23,7 @@ export interface SourceOptions extends StoreOptions {
 export interface ReadContext {
   readonly store: Store;
   readonly cache: Cache;
-  readonly decode: Decode;
+  readonly decode: PreparedDecode;
   readonly traffic?: Traffic;
   /** The coordinate system that the user supplied, for data whose own is missing or unknown. */
   readonly crs?: CrsDefinition;
@@ -54,6 +55,8 @@ export interface BlockRequest {
   readonly key: string;
   /** The block's name in messages. */
   readonly what: string;
+  /** How the block will probably be decoded, if that is known, so that the decoders can get ready during the fetch. */
+  readonly expectedJob?: DecodeJob;
   /** Returns the encoded bytes and how to decode them, or undefined if the block is absent. */
   fetch(signal: AbortSignal): Promise<{ bytes: Uint8Array; job: DecodeJob } | undefined>;
 }
@@ -64,10 +67,11 @@ export interface BlockRequest {
  */
 export function readDecodedBlock(
   { cache, decode, traffic }: ReadContext,
-  { key, what, fetch }: BlockRequest,
+  { key, what, expectedJob, fetch }: BlockRequest,
   signal?: AbortSignal,
 ): Promise<TypedArray | null> {
   const load = async (loadSignal: AbortSignal): Promise<{ value: TypedArray | null; bytes: number }> => {
+    if (expectedJob) decode.prepare?.(expectedJob);
     const encoded = await fetch(loadSignal);
     if (!encoded) return { value: null, bytes: 0 };
     const value = await reportAsCorrupt(what, () => decode(encoded.job, encoded.bytes, loadSignal));

@@ -12,7 +12,7 @@ async function serve([id, claim, taskName, input]: ThreadRequest): Promise<void>
     const task = await THREAD_TASKS[taskName]();
     if (Atomics.exchange(claim, 0, 1) !== 0) return;
     const output = await task.run(input);
-    reply([id, output], task.listTransfers?.(output));
+    reply([id, output], task.listTransfers?.(output, input));
   } catch {
     reply([id]);
   }

@@ -1,10 +1,21 @@
 import type { TypedArray } from "../../model/data-type.js";
-import { type DecodeJob, decodeBlock } from "../decode.js";
-import { type ThreadTask, trimView } from "./task.js";
+import { type CodecStep, type DecodeJob, decodeBlock } from "../decode.js";
+import { findBuiltInCodec } from "../registry.js";
+import type { ThreadTask } from "./task.js";
+
+const QUICK_CODECS = ["zlib", "gzip", "zstd", "blosc"];
+
+/** Returns whether a codec is one of the general compressors, whose inner loops are in WebAssembly. */
+export function isQuickCodec({ id }: CodecStep): boolean {
+  return QUICK_CODECS.includes(findBuiltInCodec(id)?.zarr ?? "");
+}
 
 /** Decodes one block. */
 export const decodeTask: ThreadTask<{ job: DecodeJob; bytes: Uint8Array }, TypedArray> = {
   name: "decode",
   run: ({ job, bytes }) => decodeBlock(job, bytes),
-  pack: ({ job, bytes }) => ({ job, bytes: trimView(bytes) }),
+  pack: ({ job, bytes }, share) => ({ job, bytes: share(bytes) }),
+  // Once a thread has given up a buffer, V8 runs its loops over typed arrays more slowly. For a codec that is written
+  // in JavaScript, that costs more than the copy.
+  listTransfers: ({ buffer }, { job }) => (job.codecs.some(isQuickCodec) ? [buffer as ArrayBuffer] : []),
 };

@@ -1,17 +1,41 @@
-import { type Decode, type DecodeJob, decodeBlock } from "../decode.js";
-import { findBuiltInCodec } from "../registry.js";
-import { decodeTask } from "./decode-task.js";
-import { runTask } from "./threads.node.js";
+import { product } from "../../array/shape.js";
+import { bytesPerValue } from "../../model/data-type.js";
+import { type DecodeJob, decodeBlock } from "../decode.js";
+import { codecRegistry, findBuiltInCodec, hasOnlyBuiltInCodecs } from "../registry.js";
+import { decodeTask, isQuickCodec } from "./decode-task.js";
+import type { PreparedDecode } from "./task.js";
+import { expectWork, runTask } from "./threads.node.js";
 
-/** A slow codec gets through roughly this many encoded bytes in a millisecond. */
-const ENCODED_BYTES_PER_MS = 100_000;
+/** Roughly how many bytes of values a codec yields in a millisecond. */
+const [QUICK_BYTES_PER_MS, SLOW_BYTES_PER_MS] = [300_000, 50_000];
 
-function isSlow({ codecs }: DecodeJob): boolean {
-  return codecs.some(({ id, configuration }) => findBuiltInCodec(id)?.isSlow?.(configuration));
+/** The cost of decoding the blocks that were asked for in this turn of the event loop. */
+let announcedMs = 0;
+
+/** Returns roughly how long a block takes to decode, or 0 if that is quicker than sending it to another thread. */
+function estimateCostMs({ codecs, shape, dataType }: DecodeJob): number {
+  const slowCodecs = codecs.filter(({ id, configuration }) => findBuiltInCodec(id)?.isSlow?.(configuration));
+  if (slowCodecs.length === 0) return 0;
+  const bytesPerMs = slowCodecs.every(isQuickCodec) ? QUICK_BYTES_PER_MS : SLOW_BYTES_PER_MS;
+  return (product(shape) * bytesPerValue(dataType)) / bytesPerMs;
 }
 
 /** Decodes a block for the library, on another thread if that is quicker. */
-export const libraryDecode: Decode = (job, bytes, signal) => {
-  if (!isSlow(job)) return decodeBlock(job, bytes);
-  return runTask(decodeTask, { job, bytes }, { costMs: bytes.length / ENCODED_BYTES_PER_MS, signal });
+export const libraryDecode: PreparedDecode = (job, bytes, signal) => {
+  const costMs = estimateCostMs(job);
+  return costMs > 0 ? runTask(decodeTask, { job, bytes }, { costMs, signal }) : decodeBlock(job, bytes);
+};
+
+libraryDecode.prepare = (job) => {
+  // A codec that cannot be loaded is reported when a block needs it. A user's is not loaded until then.
+  for (const { id } of hasOnlyBuiltInCodecs() ? job.codecs : []) codecRegistry.load(id).catch(() => undefined);
+  const costMs = estimateCostMs(job);
+  if (announcedMs === 0 && costMs > 0) {
+    setImmediate(() => {
+      announcedMs = 0;
+    });
+  }
+  // The calling thread decodes one block in any case, however large it is.
+  if (announcedMs > 0) expectWork(announcedMs);
+  announcedMs += costMs;
 };

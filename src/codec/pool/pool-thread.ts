@@ -1,4 +1,5 @@
 import { Worker } from "node:worker_threads";
+import { SharedBuffers } from "./shared-buffers.js";
 import type { ThreadReply, ThreadRequest, ThreadTask } from "./task.js";
 
 /** A thread needs this much work in hand to stay busy while the calling thread does a job of its own. */
@@ -24,7 +25,8 @@ interface PoolThreadEvents {
 export class PoolThread {
   readonly #worker: Worker;
   /** The jobs that await a reply, oldest first, by the id of their request. */
-  readonly #sent = new Map<number, { job: ThreadJob; claim: Int32Array }>();
+  readonly #sent = new Map<number, { job: ThreadJob; claim: Int32Array; borrowed: SharedArrayBuffer[] }>();
+  readonly #buffers = new SharedBuffers();
   #lastId = 0;
   #isReady = false;
 
@@ -61,10 +63,12 @@ export class PoolThread {
     const { task, input } = job;
     const id = ++this.#lastId;
     const claim = new Int32Array(new SharedArrayBuffer(4));
-    this.#sent.set(id, { job, claim });
+    const borrowed: SharedArrayBuffer[] = [];
+    const share = (bytes: Uint8Array): Uint8Array => this.#buffers.copy(bytes, borrowed);
+    this.#sent.set(id, { job, claim, borrowed });
     this.#worker.ref();
     try {
-      this.#worker.postMessage([id, claim, task.name, task.pack?.(input) ?? input] satisfies ThreadRequest);
+      this.#worker.postMessage([id, claim, task.name, task.pack?.(input, share) ?? input] satisfies ThreadRequest);
     } catch {
       this.#receive([id]);
     }
@@ -102,6 +106,7 @@ export class PoolThread {
   }
 
   #forget(id: number): void {
+    this.#buffers.release(this.#sent.get(id)?.borrowed ?? []);
     this.#sent.delete(id);
     if (this.#sent.size === 0) this.#worker.unref();
   }

@@ -1,3 +1,8 @@
+import type { Decode, DecodeJob } from "../decode.js";
+
+/** A way to decode blocks, which may gain from hearing of each block before its bytes are fetched. */
+export type PreparedDecode = Decode & { prepare?(job: DecodeJob): void };
+
 /**
  * A kind of work that any thread can do, such as decoding a block. Its input and output are plain data that
  * `postMessage` can copy. `src/worker/thread.ts` lists the tasks, so that a thread can load each on first use.
@@ -10,10 +15,13 @@ export interface ThreadTask<Input, Output> {
    * done again on the calling thread, so that the error is the same with or without threads.
    */
   run(input: Input): Output | Promise<Output>;
-  /** Returns what to send in the place of an input. See {@link trimView}. */
-  pack?(input: Input): Input;
+  /**
+   * Returns what to send in the place of an input. `share` returns a copy of some bytes that is cheap to send. It may be
+   * in shared memory that the next job overwrites, so the output must not be a view of it.
+   */
+  pack?(input: Input, share: (bytes: Uint8Array) => Uint8Array): Input;
   /** Returns the buffers of an output that the thread has no more use for. They are moved and not copied. */
-  listTransfers?(output: Output): ArrayBuffer[];
+  listTransfers?(output: Output, input: Input): ArrayBuffer[];
 }
 
 /** The options of one run of a task. */

@@ -78,6 +78,7 @@ export function openTiffImage(context: ReadContext, file: TiffFile, ifd: Ifd, ca
   function describeBlock([plane, row, column]: readonly number[]): BlockRequest {
     const index = toBlockIndex([plane, row, column]);
     const rowCount = Math.min(blockHeight, height - row * blockHeight);
+    const job = createTiffJob(encoding, rowCount);
     const what = `Block ${index} of ${file.name}`;
     const fetch = async (fetchSignal: AbortSignal): Promise<{ bytes: Uint8Array; job: DecodeJob } | undefined> => {
       const found = await findBytes([plane, row, column], fetchSignal);
@@ -89,9 +90,9 @@ export function openTiffImage(context: ReadContext, file: TiffFile, ifd: Ifd, ca
       const bytes = file.pages.peek(range) ?? (await context.store.get("", range, fetchSignal));
       if (!bytes) throw fileChangedError(file.name, "removed");
       if (bytes.length < range.length) throw corruptError(what, "the file ends before it does");
-      return { bytes, job: createTiffJob(encoding, rowCount) };
+      return { bytes, job };
     };
-    return { key: `${cacheScope}${index}`, what, fetch };
+    return { key: `${cacheScope}${index}`, what, expectedJob: job, fetch };
   }
 
   return {

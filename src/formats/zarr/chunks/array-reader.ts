@@ -57,6 +57,7 @@ export class ZarrArrayReader {
         describe: (position) => ({
           key: this.#cacheScope + position.join(),
           what: `Chunk ${position.join(".")} of ${this.#what}`,
+          expectedJob: job,
           fetch: async (signal) => {
             const bytes = await this.#chunks.read(position, signal);
             return bytes && { bytes, job };
