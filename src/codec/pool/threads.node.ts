@@ -9,8 +9,10 @@ import type { RunTask } from "./task.js";
 
 /** The calling thread fetches for all the others, and cannot keep more than this many busy. */
 const MAX_DEFAULT_THREADS = 16;
-/** Each thread takes about this much processor time to start, so one is started for each such amount of work. */
-const START_COST_MS = 40;
+/** Less work than this is done before a thread could start and load its code. */
+const START_MS = 40;
+/** A further thread starts for each such amount of work beyond that. */
+const WORK_PER_THREAD_MS = 20;
 /** A shorter job takes less time to do than to send. */
 const MIN_SENT_MS = 0.1;
 const IDLE_MS = 2000;
@@ -38,7 +40,7 @@ export function countThreads(): number {
 
 /** Announces about `costMs` of work, so that threads can start while its bytes are fetched. */
 export function expectWork(costMs: number): void {
-  const worthStarting = Math.min(countThreads() - 1, Math.floor(costMs / START_COST_MS));
+  const worthStarting = Math.min(countThreads() - 1, Math.ceil((costMs - START_MS) / WORK_PER_THREAD_MS));
   try {
     while (threads.size < worthStarting) threads.add(new PoolThread({ onChange: shareOutJobs, onExit: removeThread }));
   } catch {
