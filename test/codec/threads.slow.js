@@ -103,7 +103,7 @@ test("the library works in a worker thread, where it starts threads only if told
 test("a program that is bundled into one file decodes on its own thread", async () => {
   const entry = join(folder, "program.mjs");
   writeFileSync(entry, program("return read();"));
-  const rolldownOptions = { external: ["pg"], output: { codeSplitting: false, entryFileNames: "bundle.mjs" } };
+  const rolldownOptions = { output: { codeSplitting: false, entryFileNames: "bundle.mjs" } };
   const settings = { ssr: entry, outDir: join(folder, "bundled"), rolldownOptions };
   await build({ configFile: false, root: folder, logLevel: "error", build: settings, ssr: { noExternal: true } });
   expect(await runNode([join(folder, "bundled/bundle.mjs")])).toEqual({ result: SERIES, started: 0 });
