@@ -1,5 +1,5 @@
 // Measures rasterlens beside its peers, and prints Markdown. docs/performance.md has the method.
-// npm run bench -- [SUITE…] [--runs N] [--only PATTERN] [--links usual,fast,slow] [--minutes N]
+// npm run bench -- [SUITE…] [--runs N] [--only PATTERN] [--links usual,fast,slow] [--minutes N] [--keep FOLDER]
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { cpus } from "node:os";
@@ -19,22 +19,30 @@ const SUITES = [
   "whole-file",
   "layouts",
   "memory",
+  "index",
 ];
 const text = (value) => ({ type: "string", default: value });
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { runs: text("5"), only: text(""), links: text(Object.keys(LINKS).join()), minutes: text("10") },
+  options: {
+    runs: text("5"),
+    only: text(""),
+    links: text(Object.keys(LINKS).join()),
+    minutes: text("10"),
+    keep: text(""),
+  },
 });
 const options = {
   runs: Number(values.runs),
   only: new RegExp(values.only),
   links: values.links.split(",").map((name) => LINKS[name]),
   minutes: Number(values.minutes),
+  keep: values.keep,
 };
 const isKnown = positionals.every((name) => SUITES.includes(name)) && options.links.every(Boolean);
 if (!isKnown || !(options.runs >= 1 && options.minutes > 0)) {
   console.error(
-    `Usage: npm run bench -- [${SUITES.join("|")}]… [--runs N] [--only PATTERN] [--links usual,fast,slow] [--minutes N]`,
+    `Usage: npm run bench -- [${SUITES.join("|")}]… [--runs N] [--only PATTERN] [--links usual,fast,slow] [--minutes N] [--keep FOLDER]`,
   );
   process.exit(2);
 }

@@ -42,6 +42,20 @@ const order = fc.array(
 );
 
 export function querySuite(index, runs = 60) {
+  test("a search for text finds any part of any string, however JSON would escape it", async () => {
+    const texts = ['Say "Flood"', "C:\\Data\\flood", "two\nlines", "100% of_it", "Überflutung", "plain flood"];
+    await index.catalog.add(texts.map((text, at) => madeItem(`text${at}`, "texts", undefined, { deep: [{ text }] })));
+    for (const part of ['y "fl', ":\\data", "o\nl", "0% ", "f_i", "berflut", "FLOOD", "deep", "o\\nl"]) {
+      const where = [{ field: "index:text", op: "like", value: `%${part.replace(/[%_\\]/g, "\\$&")}%` }];
+      const hits = await found(index.catalog, { collections: ["texts"], where, order: ["id"] });
+      const expected = texts.filter((text) => text.toLowerCase().includes(part.toLowerCase()));
+      expect(
+        hits.map(({ properties }) => properties.deep[0].text),
+        part,
+      ).toEqual(expected);
+    }
+  });
+
   test("random searches, several pages long, give what the catalog in memory does", async () => {
     const items = fc
       .sample(fc.tuple(bbox, properties), { seed, numRuns: 300 })

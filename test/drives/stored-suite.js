@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { migrate } from "../../src/drives/db/schema.ts";
 import { Sql, sql } from "../../src/drives/db/sql.ts";
+import { compileCondition } from "../../src/drives/search/conditions.ts";
 import { found } from "../support/catalog-contract.js";
 import { FIXTURES, scratchFolder } from "../support/fixtures.js";
 import { fixture, makeDrive, scanned } from "./drives.js";
@@ -54,6 +55,16 @@ export function storedSuite(index) {
       ]);
       expect(await paths({ bbox: [-179, 52, -179, 52] })).toEqual(["aleutians.tif"]);
       expect(await paths({ archived: true })).toEqual(["gone.tif"]);
+    });
+
+    test("gains the index that a search for text uses", async () => {
+      const where = [{ field: "index:text", op: "like", value: "%THE FLOOD%" }];
+      expect(await paths({ where })).toEqual([UTM]);
+      const plan = await index.database.transaction(async (run) => {
+        await run(sql`set local enable_seqscan = off`);
+        return run(sql`explain select from rasterlens.items where ${compileCondition(where[0])}`);
+      });
+      expect(JSON.stringify(plan)).toContain("Bitmap Index Scan");
     });
 
     test("is scanned into, and its files keep their ids and fingerprints", async () => {

@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
 import { openCatalog } from "../../dist/lib/index.js";
 import { apiSuite } from "../drives/api-suite.js";
@@ -7,7 +9,7 @@ import { indexSuite } from "../drives/index-suite.js";
 import { killSuite } from "../drives/kill-suite.js";
 import { querySuite } from "../drives/query-suite.js";
 import { found, madeItem } from "../support/catalog-contract.js";
-import { scratchFolder } from "../support/fixtures.js";
+import { FIXTURES, scratchFolder } from "../support/fixtures.js";
 import { startPostgres } from "./postgres.js";
 
 const scratch = scratchFolder();
@@ -45,6 +47,26 @@ test("a user who may only read can search, and is told why a scan fails", async 
   const url = server.urlOf("guarded").replace(`owner:${server.password}`, "reader:reader");
   expect((await command(["search", url, "--count"])).stdout).toBe("1\n");
   expect(await command([...flags, url])).toMatchObject({ code: 1, stderr: expect.stringContaining("rights") });
+});
+
+test("an index of version 1 is searched by a user who may not upgrade it, and then keeps its duplicates", async () => {
+  const ownerUrl = await server.create("released");
+  await server.query("released", readFileSync(join(FIXTURES, "index/version-1.sql"), "utf8"));
+  const copy = `insert into rasterlens.items (device, id, collection, dates, properties, rest)
+    select device, id || '-copy', collection, dates, properties, rest from rasterlens.items where path = 'aleutians.tif'`;
+  await server.query("released", `${copy}; create user guest password 'guest' in role pg_read_all_data`);
+  const guestUrl = ownerUrl.replace(`owner:${server.password}`, "guest:guest");
+  for (const [url, version] of [
+    [guestUrl, 1],
+    [ownerUrl, 2],
+    [guestUrl, 2],
+  ]) {
+    expect((await command(["search", url, "--text", "the flood", "--count"])).stdout).toBe("1\n");
+    expect((await command(["search", url, "--duplicates"])).stdout).toMatch(
+      /^2 with the fingerprint.*(\n.*aleutians.*){2}\n$/,
+    );
+    expect(await server.query("released", "select version from rasterlens.version")).toEqual([{ version }]);
+  }
 });
 
 test("a value that over 10,000 items have is found as a rare one is", async () => {

@@ -5,6 +5,7 @@ import { splitAtAntimeridian } from "../../catalog/query/geometry.js";
 import { CLOUD_COVER, type ItemFilter, NUMBER_AS_TEXT } from "../../catalog/query/parse-query.js";
 import type { Bbox, Condition, FieldValue } from "../../catalog/types.js";
 import { toIndexedDate } from "../db/rows.js";
+import { INDEXED_TEXT } from "../db/schema.js";
 import { joinWithAnd, joinWithCommas, joinWithOr, type Sql, sql, toJsonb, toTimestamp } from "../db/sql.js";
 
 /** The fields that have an indexed text column of their own. */
@@ -84,12 +85,23 @@ function compilePropertyCondition({ field, op, value }: Condition): Sql {
   return sql`jsonb_typeof(${comparableValue}) = ${typeof bound}::text and ${comparison}`;
 }
 
+/** Returns whether a condition searches all of an item's text. */
+export const isTextSearch = (condition: Condition): condition is Condition & { op: "like" } =>
+  condition.field === FULL_TEXT_FIELD && condition.op === "like";
+
+/** The first test is looser than the second, but it is the one that can use the trigram index. */
+function compileTextSearch(text: string): Sql {
+  const pattern = fixTrailingBackslash(text);
+  // In the indexed JSON, a quote, a backslash and a control character each take several characters.
+  const loosePattern = pattern.replace(/\\?./gsu, (token) => (/^_$|["\\\p{Cc}]$/u.test(token) ? "%" : token));
+  return sql`${INDEXED_TEXT} like lower(${`%${loosePattern}%`}::text) and exists (
+    select from jsonb_path_query(properties, 'strict $.** ? (@.type() == "string")') as text
+    where lower(text #>> '{}') like lower(${pattern}::text))`;
+}
+
 /** Compiles one condition on a field to SQL. */
 export function compileCondition(condition: Condition): Sql {
-  if (condition.field === FULL_TEXT_FIELD && condition.op === "like") {
-    return sql`exists (select from jsonb_path_query(properties, 'strict $.** ? (@.type() == "string")') as text
-      where lower(text #>> '{}') like lower(${fixTrailingBackslash(condition.value)}::text))`;
-  }
+  if (isTextSearch(condition)) return compileTextSearch(condition.value);
   const column = TEXT_COLUMNS.get(condition.field);
   return column ? compileColumnCondition(column, condition) : compilePropertyCondition(condition);
 }

@@ -1,10 +1,10 @@
 import { footprintIntersectsBbox } from "../../catalog/query/geometry.js";
 import type { ItemFilter, ItemSearch } from "../../catalog/query/parse-query.js";
-import type { Item } from "../../catalog/types.js";
+import type { Condition, Item } from "../../catalog/types.js";
 import type { RunSql } from "../db/database.js";
 import { ITEM_ROW_COLUMNS, type ItemRow, type LocateFile, rowToItem } from "../db/rows.js";
 import { joinWithAnd, joinWithOr, type Sql, sql } from "../db/sql.js";
-import { compileCondition, compileFilter, TEXT_COLUMNS, toSqlBoxes } from "./conditions.js";
+import { compileCondition, compileFilter, isTextSearch, TEXT_COLUMNS, toSqlBoxes } from "./conditions.js";
 import { compileOrdering, type PageCursor } from "./ordering.js";
 
 const FIRST_PAGE_ROWS = 250;
@@ -19,19 +19,20 @@ const MAX_ROWS_TO_SORT = 10_000;
  */
 async function chooseQueryPlan(run: RunSql, search: ItemSearch): Promise<{ matching: Sql; findsAll: boolean }> {
   const matching = compileFilter(search);
-  const equalities = search.where.filter(({ field, op }) => (op === "=" || op === "in") && !TEXT_COLUMNS.has(field));
-  if (search.bbox || equalities.length === 0) return { matching, findsAll: search.bbox !== undefined };
+  const isEquality = ({ field, op }: Condition): boolean => (op === "=" || op === "in") && !TEXT_COLUMNS.has(field);
+  const onContent = search.where.filter((condition) => isEquality(condition) || isTextSearch(condition));
+  if (search.bbox || onContent.length === 0) return { matching, findsAll: search.bbox !== undefined };
   const [{ count }] = await run<{ count: number }>(sql`
     with found as materialized (select from rasterlens.items where ${matching})
     select count(*)::int from (select from found limit ${MAX_ROWS_TO_SORT}) as first`);
   if (count < MAX_ROWS_TO_SORT) return { matching, findsAll: true };
   const others = compileFilter({
     ...search,
-    where: search.where.filter((condition) => !equalities.includes(condition)),
+    where: search.where.filter((condition) => !onContent.includes(condition)),
   });
   // The planner assumes that a condition inside `coalesce` is often true, and so it walks the index.
   return {
-    matching: sql`${others} and coalesce(${joinWithAnd(equalities.map(compileCondition))}, false)`,
+    matching: sql`${others} and coalesce(${joinWithAnd(onContent.map(compileCondition))}, false)`,
     findsAll: false,
   };
 }
