@@ -12,6 +12,7 @@ const SUITES = [
   "zoom",
   "cube",
   "steps",
+  "layers",
   "archives",
   "reads",
   "codecs",
