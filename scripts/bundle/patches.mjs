@@ -27,6 +27,22 @@ const PATCHES = [
     replacement: "false",
   },
   {
+    // Emscripten's embind calls this with the names of a binding's variables, and calls the result with their values.
+    reason: "The encoders of numcodecs would build their bindings from text, which needs 'unsafe-eval'.",
+    file: /node_modules\/numcodecs\/dist\/(blosc|lz4|zstd)\.js$/,
+    find: /function (\w+)\(a\) \{\s+var b = Function;/g,
+    replacement: `function $1(a) {
+      return (...values) => (...args) => {
+        const scope = Object.fromEntries(a.map((name, index) => [name, values[index]]));
+        const destructors = [];
+        const wired = args.map((arg, index) => scope["argType" + index].toWireType(destructors, arg));
+        const result = scope.invoker(scope.fn, ...wired);
+        scope.runDestructors(destructors);
+        return scope.retType.fromWireType(result);
+      };
+      var b;`,
+  },
+  {
     reason: "We hand each package its WebAssembly. The bundler would follow the default name, and ship a second copy.",
     file: /node_modules\/(@jsquash\/\w+\/codec\/dec|lerc|jxl-oxide-wasm|@electric-sql\/pglite\/dist)\/[^/]+\.js$/,
     find: /new URL\(["'](\.\/)?[\w-]+\.(wasm|data)["'], ?import\.meta\.url\)/g,
