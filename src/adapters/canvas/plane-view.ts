@@ -29,6 +29,7 @@ export interface WorldCopy {
 }
 
 const USUAL_TILE_SIZE = 256;
+const MIN_TILE_SIZE = 16;
 /** On a dense screen, tiles have at most about this many pixels in view, which bounds their memory. */
 const MAX_TILED_PIXELS = 3840 * 2160;
 /** While the map zooms, tiles are kept until they are drawn this many times too large or too small. */
@@ -37,19 +38,28 @@ const MAX_STRETCH_WHILE_MOVING = 1.5;
 const MAX_COPIES = 32;
 const WHOLE_SQUARE: Rectangle = { left: 0, top: 0, right: 1, bottom: 1 };
 
+/** Returns how many pixels the tiles of a view have for each CSS pixel. */
+function chooseTileDensity({ width, height, pixelRatio }: PlaneView): number {
+  return Math.min(pixelRatio, Math.max(1, pixelRatio * Math.sqrt(MAX_TILED_PIXELS / (width * height))));
+}
+
+/** Returns the tiling that gives the surface's square a number of pixels along its side, or barely more. */
+function toTiling(squarePixels: number): Tiling {
+  const z = Math.max(0, Math.round(Math.log2(squarePixels / USUAL_TILE_SIZE)));
+  // The small allowance keeps rounding errors from changing the size as the map pans.
+  return { z, size: Math.max(MIN_TILE_SIZE, Math.ceil(squarePixels / 2 ** z - 0.01)) };
+}
+
 /**
  * Chooses tiles whose pixels are as large as the canvas's, or barely smaller. Finer ones could need a finer overview,
  * which is four times the download. While the map moves, give the tiling that is in use, so that it seldom changes.
  */
-export function chooseExactTiling({ plane, extent, width, height, pixelRatio }: PlaneView, inUse?: Tiling): Tiling {
-  const density = Math.max(Math.min(1, 1 / pixelRatio), Math.min(1, Math.sqrt(MAX_TILED_PIXELS / (width * height))));
-  const squarePixels =
-    density * plane.side * Math.max(width / (extent[2] - extent[0]), height / (extent[3] - extent[1]));
+export function chooseExactTiling(view: PlaneView, inUse?: Tiling): Tiling {
+  const { plane, extent, width, height, pixelRatio } = view;
+  const cssPixelsPerUnit = Math.max(width / (extent[2] - extent[0]), height / (extent[3] - extent[1])) / pixelRatio;
+  const squarePixels = plane.side * cssPixelsPerUnit * chooseTileDensity(view);
   const stretch = inUse ? squarePixels / (inUse.size * 2 ** inUse.z) : Infinity;
-  if (inUse && Math.max(stretch, 1 / stretch) < MAX_STRETCH_WHILE_MOVING) return inUse;
-  const z = Math.max(0, Math.round(Math.log2(squarePixels / USUAL_TILE_SIZE)));
-  // The small allowance keeps rounding errors from changing the size as the map pans.
-  return { z, size: Math.max(16, Math.ceil(squarePixels / 2 ** z - 0.01)) };
+  return inUse && Math.max(stretch, 1 / stretch) < MAX_STRETCH_WHILE_MOVING ? inUse : toTiling(squarePixels);
 }
 
 /** Lists the copies of the world that a view shows, in fractions of the surface's square. */
@@ -74,8 +84,8 @@ export function listWorldCopies({ plane, extent, clip, isRepeating }: PlaneView)
 }
 
 /** Returns the tiles in view, nearest to its centre first. Each is listed once, however many copies of the world show it. */
-export function findTilesInView(view: PlaneView, tiling: Tiling): HostView {
-  const [{ plane }, copies, count] = [view, listWorldCopies(view), 2 ** tiling.z];
+function listTiles(view: PlaneView, copies: readonly WorldCopy[], tiling: Tiling): Tile[] {
+  const [{ plane }, count] = [view, 2 ** tiling.z];
   const whole = toSquareRectangle(plane, view.extent);
   const found = new Map<string, { tile: Tile; distance: number }>();
   for (const { rectangle, shift } of copies) {
@@ -89,8 +99,17 @@ export function findTilesInView(view: PlaneView, tiling: Tiling): HostView {
       }
     }
   }
-  const tiles = [...found.values()].sort((a, b) => a.distance - b.distance).map(({ tile }) => tile);
+  return [...found.values()].sort((a, b) => a.distance - b.distance).map(({ tile }) => tile);
+}
+
+/** Returns what a layer has to read for a view. */
+export function findTilesInView(view: PlaneView, tiling: Tiling): HostView {
+  const [copies, density] = [listWorldCopies(view), chooseTileDensity(view)];
   const [first] = copies;
-  // An automatic stretch comes from this rectangle. Across the edge of the world, it takes the tiles' whole width.
-  return { tiles, rectangle: copies.length > 1 ? { ...first.rectangle, left: 0, right: 1 } : first?.rectangle };
+  return {
+    tiles: listTiles(view, copies, tiling),
+    // An automatic stretch comes from this rectangle. Across the edge of the world, it takes the tiles' whole width.
+    rectangle: copies.length > 1 ? { ...first.rectangle, left: 0, right: 1 } : first?.rectangle,
+    listPlainTiles: () => listTiles(view, copies, toTiling((tiling.size * 2 ** tiling.z) / Math.max(1, density))),
+  };
 }
