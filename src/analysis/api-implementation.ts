@@ -6,7 +6,7 @@ import { noSuchVariableError, type WindowRead } from "../model/raster.js";
 import { type Selection, selectionToWindow } from "../model/selection.js";
 import { isObject } from "../model/text/json.js";
 import type { Variable } from "../model/variable.js";
-import type { Position, Table, TableOptions, Variables, ZoneOptions } from "./api-types.js";
+import type { GeoJson, Position, Table, TableOptions, Variables, ZoneOptions } from "./api-types.js";
 import { describeChunking } from "./cost/chunking-advice.js";
 import { type Cost, estimateReadCost } from "./cost/read-cost.js";
 import { createExpressionRaster } from "./expression/expression-raster.js";
@@ -17,6 +17,7 @@ import { listSeriesReads, planSeries } from "./series/point-series.js";
 import { buildSeriesTable, buildStatisticsTable, type TableListener } from "./table/build-table.js";
 import type { SeriesRow, StatisticsRow } from "./table/rows.js";
 import { readZones } from "./zonal/geometry/geojson.js";
+import { type PointCollection, readPoints } from "./zonal/geometry/points.js";
 import type { StatisticsRequest } from "./zonal/statistics/accumulator.js";
 import { parseStatisticsRequest } from "./zonal/statistics/zonal-statistics.js";
 import { listZonalReads, planZones } from "./zonal/zonal-plan.js";
@@ -48,10 +49,26 @@ function toLonLats(points: Position | readonly Position[]): Point[] {
   });
 }
 
+/** Returns whether a caller's points are a file or GeoJSON, and not positions. */
+function isVectorSource(points: unknown): boolean {
+  const first = Array.isArray(points) ? points[0] : points;
+  if (typeof points === "string" || first instanceof URL || first instanceof Blob || first instanceof Map) return true;
+  if (first instanceof ArrayBuffer || first instanceof Uint8Array) return true;
+  return isObject(first) && !("lon" in first) && ["type", "features", "source", "length"].some((key) => key in first);
+}
+
+async function resolvePoints(
+  points: unknown,
+  { nameBy, signal }: { nameBy?: string; signal?: AbortSignal },
+): Promise<PointCollection> {
+  if (isVectorSource(points)) return readPoints(points, nameBy, { signal });
+  return { lonLats: toLonLats(points as Position), notices: [] };
+}
+
 /** Rejects GeoJSON that was passed in place of the options. It would be ignored, and all the data taken as one zone. */
 function checkOptionsAreNotZones(options: unknown): void {
   const isBytes = ArrayBuffer.isView(options) || options instanceof ArrayBuffer;
-  if (!isObject(options) || isBytes || "type" in options)
+  if (!isObject(options) || isBytes || "type" in options || options instanceof Blob || options instanceof URL)
     throw new RasterLensError("bad-geojson", "Give the zones among the options, as in { zones: geoJson }.");
 }
 
@@ -90,11 +107,13 @@ export async function reduce(
 /** Implements the public `series`. */
 export async function series(
   variable: Variable,
-  points: Position | readonly Position[],
-  options: TableOptions<SeriesRow>,
+  points: Position | readonly Position[] | GeoJson,
+  options: TableOptions<SeriesRow> & { readonly nameBy?: string },
 ): Promise<Table<SeriesRow>> {
-  const plan = planSeries(getRaster(variable), toLonLats(points), options.selection);
-  return { rows: await buildSeriesTable(plan, toTableListener(options)), notices: [...plan.notices] };
+  const raster = getRaster(variable);
+  const { lonLats, pointNames, notices } = await resolvePoints(points, options);
+  const plan = { ...planSeries(raster, lonLats, options.selection), pointNames };
+  return { rows: await buildSeriesTable(plan, toTableListener(options)), notices: [...notices, ...plan.notices] };
 }
 
 /** Implements the public `zonalStatistics`. */
@@ -105,7 +124,10 @@ export async function zonalStatistics(
   checkOptionsAreNotZones(options);
   const raster = getRaster(variable);
   const request = parseStatisticsRequest(options);
-  const zones = options.zones === undefined ? undefined : await readZones(options.zones, options.nameBy);
+  const zones =
+    options.zones === undefined
+      ? undefined
+      : await readZones(options.zones, options.nameBy, { signal: options.signal });
   const plan = await planZones(raster, { ...options, zones });
   return { rows: await buildStatisticsTable(plan, request, toTableListener(options)), notices: [...plan.notices] };
 }
@@ -113,16 +135,23 @@ export async function zonalStatistics(
 /** Implements the public `estimateCost`. */
 export async function estimateCost(
   variable: Variable,
-  options: ZoneOptions & { points?: Position | readonly Position[]; selection?: Selection; signal?: AbortSignal },
+  options: ZoneOptions & {
+    points?: Position | readonly Position[] | GeoJson;
+    selection?: Selection;
+    signal?: AbortSignal;
+  },
 ): Promise<Cost & { readonly advice: string[] }> {
   checkOptionsAreNotZones(options);
   const { points, zones, selection = {}, signal } = options;
   const raster = getRaster(variable);
   const level = getSpatialLevel(raster, options.level);
   let reads: Iterable<WindowRead>;
-  if (points) reads = listSeriesReads(planSeries(raster, toLonLats(points), selection));
+  if (points) reads = listSeriesReads(planSeries(raster, (await resolvePoints(points, options)).lonLats, selection));
   else if (zones === undefined)
     reads = listStoredReads(level, selectionToWindow(selection, raster.dims, level.values.shape));
-  else reads = listZonalReads(await planZones(raster, { ...options, zones: await readZones(zones) }));
+  else
+    reads = listZonalReads(
+      await planZones(raster, { ...options, zones: await readZones(zones, undefined, { signal }) }),
+    );
   return { ...(await estimateReadCost(reads, signal)), advice: describeChunking(raster) };
 }

@@ -10,7 +10,13 @@ interface Position {
   readonly lat: number;
 }
 
-/** GeoJSON, given as an object, as text or as the bytes of a file. */
+/**
+ * Zones or points: GeoJSON as an object, or a vector file as its path, its URL, its text, its bytes, a `File`, or the
+ * `File`s of a shapefile. The formats are GeoJSON, shapefile, GeoPackage, KML, KMZ, FlatGeobuf and, for points, CSV.
+ *
+ * To name a layer, a coordinate system or the columns of a CSV file, give `{ source, layer, crs, x, y }`, or put those
+ * keys in the address's fragment, as in `fields.gpkg#layer=2024`.
+ */
 type GeoJson = object | string | Uint8Array | ArrayBuffer | Blob;
 
 /** A dataset, or anything else that has variables by name. */

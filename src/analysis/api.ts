@@ -1,6 +1,6 @@
 import type { Selection } from "../model/selection.js";
 import type { Variable } from "../model/variable.js";
-import type { Position, Table, TableOptions, Variables, ZoneOptions } from "./api-types.js";
+import type { GeoJson, Position, Table, TableOptions, Variables, ZoneOptions } from "./api-types.js";
 import type { Cost } from "./cost/read-cost.js";
 import type { Reduction } from "./reduce/reduction.js";
 import type { SeriesRow, StatisticsRow } from "./table/rows.js";
@@ -54,11 +54,17 @@ export async function reduce(
  * @example
  * const { rows } = await series(sst, { lon: -30, lat: 45 });
  * console.log(rows[0].time, rows[0].value);
+ *
+ * @example
+ * const { rows } = await series(sst, "buoys.csv", { nameBy: "station" });
  */
 export async function series(
   variable: Variable,
-  points: Position | readonly Position[],
-  options: TableOptions<SeriesRow> = {},
+  points: Position | readonly Position[] | GeoJson,
+  options: TableOptions<SeriesRow> & {
+    /** The property or the column that names the points of a file. By default it is `name` or a similar one. */
+    readonly nameBy?: string;
+  } = {},
 ): Promise<Table<SeriesRow>> {
   return (await loadImplementation()).series(variable, points, options);
 }
@@ -95,7 +101,11 @@ export async function zonalStatistics(
  */
 export async function estimateCost(
   variable: Variable,
-  options: ZoneOptions & { points?: Position | readonly Position[]; selection?: Selection; signal?: AbortSignal } = {},
+  options: ZoneOptions & {
+    points?: Position | readonly Position[] | GeoJson;
+    selection?: Selection;
+    signal?: AbortSignal;
+  } = {},
 ): Promise<Cost & { /** Sentences on what the variable's chunking is good and bad for. */ readonly advice: string[] }> {
   return (await loadImplementation()).estimateCost(variable, options);
 }

@@ -7,7 +7,7 @@ import { ZARR_METADATA_KEYS } from "./zarr/metadata-keys.js";
 
 /** The files that only describe another: indexes, overviews, world files, checksums, notes, and macOS's own files. */
 export const SIDECAR_NAME =
-  /\.(idx|index|xml|aux|ovr|msk|tfw|tiff?w|pgw|pngw|jgw|jpw|jpe?gw|j2w|jp2w|wld|rpb|prj|dbf|md5|sha\d*|txt|md|DS_Store)$|(^|\/)\._/i;
+  /\.(idx|index|xml|aux|ovr|msk|tfw|tiff?w|pgw|pngw|jgw|jpw|jpe?gw|j2w|jp2w|wld|rpb|prj|dbf|shx|cpg|qix|qmd|qml|qpj|sb[nx]|gpkg-\w+|md5|sha\d*|txt|md|DS_Store)$|(^|\/)\._/i;
 
 /** Which of several files given together is opened, best first. The last pattern takes a file of any other format. */
 const PREFERRED_NAMES = [

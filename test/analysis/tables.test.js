@@ -139,7 +139,7 @@ test.each([
 test.each([
   ["", /is empty/],
   [FEATURE.slice(0, -5), /not valid JSON/],
-  ["<kml></kml>", /XML.*ogr2ogr/],
+  ["<gml></gml>", /XML.*ogr2ogr/],
   [{ type: "Point", coordinates: [1, 2] }, /must be a Polygon.*has Point/],
   [box(5e5, 4e6, 6e5, 5e6), /not a longitude and a latitude.*"crs"/],
   [box(10, 120, 20, 130), /longitude first/],

@@ -25,7 +25,7 @@ const ANALYSES = [
   ["panel=calculate&expr=salt-heat&reduce=mean:depth", ":text('This view reads')"],
   ["panel=series&series.at=1,1,-5,2", ":text('10 K')"],
   ["panel=zones&zones.shape=0,0,5,0,5,5&zones.percentiles=on&zones.classes=on", "ul[aria-label='Class shares']"],
-  ["panel=zones&zones.url=absent.geojson", ":text('answered 404')"],
+  ["panel=zones&zones.url=absent.geojson", ":text('no such file')"],
 ];
 
 describe.each([

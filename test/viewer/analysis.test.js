@@ -102,7 +102,7 @@ test("zones are drawn or opened, and their names stay text", async () => {
   const zones = namedZones({ "=<img src=x onerror=alert(1)>": box(-1, 0, 1.5, 1), east: box(5, 0, 6, 1) });
   const buffer = Buffer.from(`\uFEFF${JSON.stringify(zones)}`, "utf16le");
   await page
-    .getByLabel("GeoJSON file", { exact: true })
+    .getByLabel("File of zones", { exact: true })
     .setInputFiles({ name: "zones.geojson", mimeType: "application/json", buffer });
   await values(page).toEqual(["30 K", "30 K"]);
   const [header, first, ...rest] = await savedLines(page);

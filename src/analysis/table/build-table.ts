@@ -7,6 +7,7 @@ import { limitError } from "../../model/limits.js";
 import type { Window } from "../../model/selection.js";
 import { readSeries, type SeriesPlan } from "../series/point-series.js";
 import type { Watch } from "../watch.js";
+import type { PointCollection } from "../zonal/geometry/points.js";
 import type { StatisticsRequest } from "../zonal/statistics/accumulator.js";
 import { computeZonalStatistics } from "../zonal/statistics/zonal-statistics.js";
 import type { ZonalPlan } from "../zonal/zonal-plan.js";
@@ -38,7 +39,7 @@ interface TableLayout {
 async function readTableLayout(
   { level, window }: { level: SpatialLevel; window: Window },
   featureCount: number,
-  kind: "series" | "statistics",
+  kind: "series" | "namedSeries" | "statistics",
   signal?: AbortSignal,
 ): Promise<TableLayout> {
   const { raster, otherAxes } = level;
@@ -73,14 +74,20 @@ async function collectRows<Row>(
 
 /** Reads a planned series, and returns a row for each point and slice. A point outside the data gets rows of NaN. */
 export async function buildSeriesTable(
-  plan: SeriesPlan,
+  plan: SeriesPlan & Pick<PointCollection, "pointNames">,
   listener: TableListener<SeriesRow> = {},
 ): Promise<SeriesRow[]> {
-  const { lonLats, cells } = plan;
-  const { slices, getRowIndex, getLabels } = await readTableLayout(plan, lonLats.length, "series", listener.signal);
+  const { lonLats, cells, pointNames } = plan;
+  const { slices, getRowIndex, getLabels } = await readTableLayout(
+    plan,
+    lonLats.length,
+    pointNames ? "namedSeries" : "series",
+    listener.signal,
+  );
   const createRow = (pointIndex: number, sliceIndex: readonly number[], value: number): IndexedRow<SeriesRow> => {
     const [lon, lat] = lonLats[pointIndex];
-    return [getRowIndex(pointIndex, sliceIndex), { lon, lat, ...getLabels(sliceIndex), value }];
+    const name = pointNames && { point: pointNames[pointIndex] };
+    return [getRowIndex(pointIndex, sliceIndex), { lon, lat, ...name, ...getLabels(sliceIndex), value }];
   };
   async function* generateRows(): AsyncGenerator<IndexedRow<SeriesRow>[]> {
     for (const [pointIndex, cell] of cells.entries()) {

@@ -8,7 +8,10 @@ export interface SeriesRow {
   readonly lat: number;
   /** The physical value of the cell there, or NaN for no data. */
   readonly value: number;
-  /** The slice's label, under the name of each dimension other than x and y. */
+  /**
+   * The slice's label, under the name of each dimension other than x and y. If the points came from a file that names
+   * them, `point` is the name.
+   */
   readonly [dimension: string]: Label;
 }
 
@@ -49,6 +52,7 @@ export interface StatisticsRow {
 
 const RESERVED_COLUMNS = {
   series: /^(lon|lat|value)$/,
+  namedSeries: /^(lon|lat|point|value)$/,
   statistics: /^(zone|count|min|max|mean|sum|std|area|resolutionLevel|shares|p[\d.]+)$/,
 };
 

@@ -12,19 +12,29 @@ const sharedOptions = Object.assign({}, ...flagGroups.map(({ options }) => optio
 const sharedHelp = flagGroups.map(({ help }) => help).join("\n");
 
 const pointCommand: Command = {
-  help: `rasterlens point SRC --at LON,LAT [--var NAME] [--expr E] [--json]
+  help: `rasterlens point SRC (--at LON,LAT | --points FILE) [--var NAME] [--expr E] [--json]
 Prints the physical values at a place: a time series, a depth profile or a spectrum.
 
   SRC               A path, or an https://, s3://, gs:// or az:// address. Several are one time series
   --at LON,LAT      WGS 84 degrees, longitude first. May be repeated
+  --points FILE     Points in CSV or any format of stats --zones: a path, a URL, or - for standard input
+  --name-by KEY     The column or the property that names a point. By default its name or id, if it has one
 ${sharedHelp}
 
 There is a row for each place and slice: lon, lat, the slice's labels, and the value of the cell there.
+Where the file leaves it open, name the layer, the coordinate system or the columns after its name:
+'sites.gpkg#layer=wells', 'sites.csv#x=E&y=N&crs=EPSG:2056'.
 
   rasterlens point winds.zarr --at -30,45 --expr 'hypot(u, v)' > speed.csv
-  rasterlens point ocean.tif --at -30,45 --sel time=0`,
+  rasterlens point ocean.tif --at -30,45 --sel time=0
+  rasterlens point sst.zarr --points buoys.csv`,
   positionals: ["SRC"],
-  options: { at: { type: "string", multiple: true }, ...sharedOptions },
+  options: {
+    at: { type: "string", multiple: true },
+    points: { type: "string" },
+    "name-by": { type: "string" },
+    ...sharedOptions,
+  },
   run: async (sources, flags) => (await import("./run-analysis.js")).runPoint(sources, flags),
 };
 
@@ -33,7 +43,8 @@ const statsCommand: Command = {
 Prints statistics for each zone and slice.
 
   SRC               A path, or an https://, s3://, gs:// or az:// address. Several are one time series
-  --zones FILE      GeoJSON polygons, or - for standard input. By default, all of the data is one zone
+  --zones FILE      Polygons in GeoJSON, a shapefile (or its zip), GeoPackage, KML, KMZ or FlatGeobuf: a path,
+                    a URL, or - for standard input. By default, all of the data is one zone
   --name-by KEY     The property that names a zone. By default its name, else its id, else its index
   --percentiles P   Add percentiles, such as 5,50,95. They are exact, which may take more than one reading
   --classes         Add the share of the zone that each value has
@@ -43,6 +54,9 @@ ${sharedHelp}
 A cell counts by the share of it that the zone covers: count is the sum of those shares, and sum that
 of the values times them. mean, std, percentiles and shares are also weighted by each cell's true
 area. area is in square metres. Cells with no data are left out.
+
+Where the file leaves it open, name the layer or the coordinate system after its name:
+'farm.gpkg#layer=fields', 'fields.shp#crs=EPSG:32633'.
 
   rasterlens stats scene.tif --expr ndvi --zones fields.geojson --percentiles 50
   rasterlens stats sst.zarr --zones seas.geojson --sel time=2020/2022 --json`,

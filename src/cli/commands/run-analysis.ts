@@ -1,17 +1,19 @@
-import { readFile } from "node:fs/promises";
+import { readFile, stat } from "node:fs/promises";
 import { buffer } from "node:stream/consumers";
 import { describeChunking } from "../../analysis/cost/chunking-advice.js";
 import { describeCost, estimateDecodedCost, estimateReadCost } from "../../analysis/cost/read-cost.js";
 import { listSeriesReads, planSeries } from "../../analysis/series/point-series.js";
 import { buildSeriesTable, buildStatisticsTable } from "../../analysis/table/build-table.js";
 import { toCsv } from "../../analysis/table/csv.js";
-import { readZones, type ZoneCollection } from "../../analysis/zonal/geometry/geojson.js";
+import { readZones } from "../../analysis/zonal/geometry/geojson.js";
+import { readPoints } from "../../analysis/zonal/geometry/points.js";
 import { parseStatisticsRequest } from "../../analysis/zonal/statistics/zonal-statistics.js";
 import { listZonalReads, planZones } from "../../analysis/zonal/zonal-plan.js";
 import { getRaster } from "../../array/raster-variable.js";
-import { getErrorMessage, RasterLensError } from "../../model/error.js";
+import { RasterLensError } from "../../model/error.js";
 import type { Point } from "../../model/grid.js";
 import type { Raster, WindowRead } from "../../model/raster.js";
+import { splitVectorAddress } from "../../vector/names.js";
 import { type Flags, toPrintable, UsageError } from "../command.js";
 import { parseNumbersFlag } from "../flags/common.js";
 import { openVariableFromFlags } from "../flags/open-variable.js";
@@ -42,34 +44,43 @@ async function printTable({ raster, notices, listReads, computeRows }: TableRequ
   process.stdout.write(process.stdout.isTTY ? toPrintable(text) : text);
 }
 
+/**
+ * Returns the vector source that `--zones` or `--points` names. What no store can open is read here: standard input, a
+ * pipe, and a file whose own name looks as if it had a fragment.
+ */
+async function toVectorSource(given: string): Promise<unknown> {
+  const { address, keys } = splitVectorAddress(given);
+  if (address === "-") return { ...keys, source: await buffer(process.stdin) };
+  const status = await stat(given).catch(() => undefined);
+  const isReadHere = status && !status.isDirectory() && (!status.isFile() || address !== given);
+  return isReadHere ? readFile(given) : given;
+}
+
 /** Runs `rasterlens point`. */
 export async function runPoint(sources: readonly string[], flags: Flags): Promise<void> {
-  const lonLats = ((flags.at ?? []) as string[]).map(
+  const { points: path, "name-by": nameProperty } = flags as Record<string, string | undefined>;
+  const typed = ((flags.at ?? []) as string[]).map(
     (text) => parseNumbersFlag("at", "LON,LAT", text) as unknown as Point,
   );
-  if (lonLats.length === 0) throw new UsageError("Give a place, as in --at -30,45.");
+  if (typed.length === 0 && path === undefined)
+    throw new UsageError("Give a place, as in --at -30,45, or a file of them, as in --points sites.csv.");
+  if (nameProperty !== undefined && path === undefined) throw new UsageError("--name-by needs --points.");
+  const file = path === undefined ? undefined : await readPoints(await toVectorSource(path), nameProperty);
+  const lonLats = [...typed, ...(file?.lonLats ?? [])];
+  const pointNames = file?.pointNames && [...typed.map(() => ""), ...file.pointNames];
   const variable = await openVariableFromFlags(sources, flags);
   const raster = getRaster(variable);
-  const plan = planSeries(raster, lonLats, variable.selection);
+  const plan = { ...planSeries(raster, lonLats, variable.selection), pointNames };
   if (plan.cells.every((cell) => !cell)) throw new RasterLensError("bad-selection", plan.notices[0]);
   await printTable(
     {
       raster,
-      notices: plan.notices,
+      notices: [...(file?.notices ?? []), ...plan.notices],
       listReads: () => listSeriesReads(plan),
       computeRows: (progress) => buildSeriesTable(plan, progress),
     },
     flags,
   );
-}
-
-async function readZonesFile(path: string, nameProperty: string | undefined): Promise<ZoneCollection> {
-  const bytes = await (path === "-" ? buffer(process.stdin) : readFile(path)).catch((error: NodeJS.ErrnoException) => {
-    const reason =
-      { ENOENT: "there is no such file", EISDIR: "it is a folder" }[error.code ?? ""] ?? getErrorMessage(error);
-    throw new RasterLensError("not-found", `The zones cannot be read from ${path}: ${reason}.`);
-  });
-  return readZones(bytes, nameProperty);
 }
 
 /** Runs `rasterlens stats`. */
@@ -92,7 +103,7 @@ export async function runStats(sources: readonly string[], flags: Flags): Promis
     percentiles: percentiles?.split(",").map(Number),
     classes: flags.classes === true,
   });
-  const zones = path === undefined ? undefined : await readZonesFile(path, nameProperty);
+  const zones = path === undefined ? undefined : await readZones(await toVectorSource(path), nameProperty);
   const variable = await openVariableFromFlags(sources, flags);
   const raster = getRaster(variable);
   const plan = await planZones(raster, { zones, selection: variable.selection, level: Number(level) });

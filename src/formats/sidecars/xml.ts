@@ -7,15 +7,15 @@ export type { XmlElement };
 /** The most elements in a document. Each takes about 300 bytes of memory, and a source of a VRT has about seven. */
 const MAX_ELEMENTS = 400_000;
 
-function checkElementCount(text: string): void {
+function checkElementCount(text: string, maxElements: number): void {
   const startTag = /<[^/]/g;
   for (let count = 0; startTag.test(text); count++)
-    if (count === MAX_ELEMENTS) throw limitError("An XML file has", MAX_ELEMENTS, "elements", "Split it.");
+    if (count === maxElements) throw limitError("An XML file has", maxElements, "elements", "Split it.");
 }
 
 /** Returns the root element of a document. It throws an ordinary error, whose message suits `corruptError`. */
-export function parseXml(text: string): XmlElement {
-  checkElementCount(text);
+export function parseXml(text: string, maxElements = MAX_ELEMENTS): XmlElement {
+  checkElementCount(text, maxElements);
   try {
     // GDAL allows space before the declaration, and writers in C leave a zero byte at the end.
     const { root } = parseDocument(text.replaceAll("\0", "").trim(), { ignoreUndefinedEntities: true });

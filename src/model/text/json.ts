@@ -52,9 +52,17 @@ export function decodeText(bytes: Uint8Array): string {
   const [first, second] = bytes;
   if (first === 0xff || (first > 0 && second === 0)) return new TextDecoder("utf-16le").decode(bytes);
   if (first === 0xfe || (first === 0 && second > 0)) return new TextDecoder("utf-16be").decode(bytes);
+  return decodeUtf8OrWindows1252(bytes);
+}
+
+const strictUtf8 = new TextDecoder("utf-8", { fatal: true });
+
+/** Decodes text as UTF-8 if it is valid as that, and else as Windows-1252. */
+export function decodeUtf8OrWindows1252(bytes: Uint8Array): string {
   try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
+    return strictUtf8.decode(bytes);
   } catch {
-    return new TextDecoder("windows-1252").decode(bytes);
+    // Without `stream`, Node 20 decodes it as Latin-1, which lacks the euro sign and the typographic quotes.
+    return new TextDecoder("windows-1252").decode(bytes, { stream: true });
   }
 }

@@ -1,5 +1,6 @@
 import { asRasterLensError, type RasterLensError } from "../../model/error.js";
 import type { RasterDrawing } from "../../render/raster/map-frame.js";
+import { VECTOR_NAME } from "../../vector/names.js";
 import type { ReaderClient } from "../../worker/rpc/reader-client.js";
 import { splitLayerKey } from "../state/key-lookup.js";
 import { KEYS } from "../state/keys.js";
@@ -15,11 +16,14 @@ export interface LayerListHost extends MapLayerHost {
   loadStack(host: LayerStackHost): Promise<LayerStack>;
 }
 
-/** Returns whether a view asks for more than one raster that is shown. A source that fails as JSON may be GeoJSON. */
+/** Returns whether a view asks for more than one raster that is shown. JSON or a zip that fails as one may be vectors. */
 function needsStack(view: ViewState, error: RasterLensError | undefined): boolean {
-  const isJson = (error ? /json/i : /\.geojson/i).test(view.url ?? "");
+  const url = view.url ?? "";
+  const mayBeVectors = VECTOR_NAME.test(url) || (error !== undefined && /json|\.zip/i.test(url));
   return (
-    isJson || view.panel === "layers" || Object.keys(view).some((key) => key === "visible" || splitLayerKey(key)[0])
+    mayBeVectors ||
+    view.panel === "layers" ||
+    Object.keys(view).some((key) => key === "visible" || splitLayerKey(key)[0])
   );
 }
 

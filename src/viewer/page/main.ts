@@ -1,5 +1,5 @@
 import { html, nothing, render, type TemplateResult } from "lit/html.js";
-import { type GivenFiles, listDroppedFiles } from "../input/dropped-files.js";
+import { type GivenFiles, indexFilesByPath, listDroppedFiles } from "../input/dropped-files.js";
 import { offeredSamples } from "../panels/layers/on-demand.js";
 import { formatPermalink, parsePermalink } from "../state/permalink.js";
 import { expandSourceFragment, listSourceUrls, readKey, type ViewState } from "../state/view-state.js";
@@ -26,18 +26,15 @@ function openView(view: ViewState): void {
   update();
 }
 
-function openFiles(files: GivenFiles): void {
+async function openFiles(files: GivenFiles): Promise<void> {
   const url = lens.addressOf(files);
   const view = parsePermalink(lens.permalink);
   // If the page's link already names this file, it was waiting for it, and keeps its view.
   if (listSourceUrls(view).includes(url)) return;
-  if (view.url === undefined || !/\.geojson[ls]?$/i.test(url)) {
-    openView({ url });
-    return;
-  }
-  // Outlines are of little use alone, so they go over what is on the map.
-  const numbers = Object.keys(view).map((key) => Number(/^l(\d+)\./.exec(key)?.[1] ?? 1));
-  addressBar.go(formatPermalink({ ...view, [`l${Math.max(...numbers) + 1}.url`]: url }));
+  const vectors = view.url === undefined ? undefined : await import("./vector-drop.js");
+  if (vectors && (await vectors.areVectorFiles(url, indexFilesByPath(files))))
+    addressBar.go(formatPermalink(vectors.addVectorFiles(view, url)));
+  else openView({ url });
 }
 
 function renderUrlForm(url: string | undefined): TemplateResult {
@@ -90,10 +87,10 @@ addEventListener("dragleave", ({ relatedTarget }) => relatedTarget || document.b
 addEventListener("drop", async (event) => {
   if (!event.dataTransfer || !hasFiles(event)) return;
   document.body.classList.remove("dropping");
-  // The Layers panel takes the files that are dropped on it.
+  // Some panels take the files that are dropped on them.
   if (event.defaultPrevented) return;
   event.preventDefault();
-  openFiles(await listDroppedFiles(event.dataTransfer));
+  await openFiles(await listDroppedFiles(event.dataTransfer));
 });
 
 lens.addEventListener("viewchange", update);

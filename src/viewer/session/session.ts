@@ -113,6 +113,11 @@ export class Session {
     this.#invalidate();
   }
 
+  /** What sources are read with: the page's settings, and what the user has added. */
+  get access(): SourceAccess {
+    return this.#connection.access;
+  }
+
   setAccess(access: SourceAccess): void {
     this.#connection.pageAccess = access;
     this.#invalidate();

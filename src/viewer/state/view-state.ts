@@ -50,7 +50,8 @@ export function listSourceUrls(view: ViewState): string[] {
  * the view wins. Where the two name different variables, the fragment's keys are dropped, but for its version.
  */
 export function expandSourceFragment(view: ViewState): ViewState {
-  if (view.url === undefined) return view;
+  // The keys of a vector file, such as `layer`, are not those of a view.
+  if (view.url === undefined || /\.(shp|gpkg|km[lz]|fgb|[ct]sv)#|#layer=\D/i.test(view.url)) return view;
   const { address, keys } = splitFragment(view.url);
   const isSameVariable = view.var === undefined || keys.var === undefined || view.var === keys.var;
   const version = chooseVersion(hasVersionKey(view) ? view : keys);

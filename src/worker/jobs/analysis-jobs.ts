@@ -8,12 +8,13 @@ import {
   type TableListener,
 } from "../../analysis/table/build-table.js";
 import type { SeriesRow, StatisticsRow } from "../../analysis/table/rows.js";
-import { readZones, type ZoneCollection } from "../../analysis/zonal/geometry/geojson.js";
+import type { PointCollection } from "../../analysis/zonal/geometry/points.js";
 import type { StatisticsRequest } from "../../analysis/zonal/statistics/accumulator.js";
 import { listZonalReads, planZones } from "../../analysis/zonal/zonal-plan.js";
-import type { Point } from "../../model/grid.js";
+import { createCrs } from "../../crs/crs.js";
 import type { Selection } from "../../model/selection.js";
 import { type JobContext, REPORT_INTERVAL_MS } from "./job-context.js";
+import type { PlainZones } from "./vector-file-jobs.js";
 
 /**
  * What a job that builds a table tells the page. The cost comes first, and the job waits until the page has accepted
@@ -62,31 +63,27 @@ async function buildWithReports<Row>(
 
 /** Reads the series at some WGS 84 positions. The rows reach the page in reports. */
 export async function runSeriesJob(
-  { lonLats, selection }: { lonLats: readonly Point[]; selection: Selection },
+  { lonLats, pointNames, selection }: Omit<PointCollection, "notices"> & { selection: Selection },
   context: JobContext<TableReport<SeriesRow>>,
 ): Promise<void> {
-  const plan = planSeries(await context.getRaster(), lonLats, selection);
+  const plan = { ...planSeries(await context.getRaster(), lonLats, selection), pointNames };
   await context.report({ cost: await estimateReadCost(listSeriesReads(plan), context.signal), notices: plan.notices });
   await buildWithReports(context, (listener) => buildSeriesTable(plan, listener));
 }
 
 /**
- * Computes the statistics of the zones in `geoJson`, or of all the data without it. The rows reach the page in reports.
+ * Computes the statistics of some zones, or of all the data without them. The rows reach the page in reports.
  */
 export async function runStatisticsJob(
-  input: { geoJson: unknown; selection: Selection; level: number; request: StatisticsRequest },
+  input: { zones?: PlainZones; selection: Selection; level: number; request: StatisticsRequest },
   context: JobContext<TableReport<StatisticsRow>>,
 ): Promise<void> {
   const { signal } = context;
-  const zones = input.geoJson === undefined ? undefined : await readZones(input.geoJson);
+  const definition = input.zones?.crsDefinition;
+  const zones = input.zones && { ...input.zones, crs: definition && (await createCrs(definition)) };
   const plan = await planZones(await context.getRaster(), { ...input, zones, signal });
   await context.report({ cost: await estimateReadCost(listZonalReads(plan), signal), notices: plan.notices });
   await buildWithReports(context, (listener) => buildStatisticsTable(plan, input.request, listener));
-}
-
-/** Parses GeoJSON, and returns the zones' names and WGS 84 rings for the page to draw. */
-export async function runZonesJob(geoJson: unknown, _context: JobContext): Promise<ZoneCollection["zones"]> {
-  return (await readZones(geoJson)).zones.map(({ name, rings }) => ({ name, rings }));
 }
 
 /** Returns sentences on what the variable's chunking is good and bad for. */

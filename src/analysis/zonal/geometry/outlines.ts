@@ -3,8 +3,9 @@ import { RasterLensError } from "../../../model/error.js";
 import type { Bounds, Point } from "../../../model/grid.js";
 import { MAX_NESTING } from "../../../model/limits.js";
 import { asList, asObject } from "../../../model/text/json.js";
+import { type FeatureSet, readVector, type VectorOptions } from "../../../vector/read-vector.js";
 import { closeLine, unwrapLongitude, unwrapRing } from "./antimeridian.js";
-import { checkDegrees, findZoneName, readFeatures } from "./geojson.js";
+import { findZoneName } from "./geojson.js";
 
 /** An edge in a projection is curved in degrees, so it is split into parts of about this length. */
 const PROJECTED_STEP_DEGREES = 0.1;
@@ -18,7 +19,7 @@ export interface OutlineArea {
   readonly bounds: Bounds;
 }
 
-/** The geometries of a GeoJSON file as lines and points to draw, in WGS 84. */
+/** The geometries of a vector file as lines and points to draw, in WGS 84. */
 export interface OutlineSet {
   /** The lines and the rings. Longitudes run on past 180° where one crosses the antimeridian. */
   readonly lines: Point[][];
@@ -53,7 +54,7 @@ function parsePosition(position: unknown, subject: string): Point {
 }
 
 /** Returns the points, lines and rings of a geometry, including those within a GeometryCollection. */
-function listParts(geometry: unknown, subject: string, nesting = 0): GeometryPart[] {
+export function listParts(geometry: unknown, subject: string, nesting = 0): GeometryPart[] {
   const { type, coordinates, geometries } = asObject(geometry);
   const [kind, depth = 0] = GEOMETRY_TYPES.get(String(type).toLowerCase()) ?? [];
   if (!kind)
@@ -94,7 +95,7 @@ function unprojectLine(line: readonly Point[], crs: Crs, subject: string): Point
   const unproject = (point: Point): Point => {
     const lonLat = crs.inverse(point);
     if (lonLat) return lonLat;
-    throw new RasterLensError("bad-geojson", `${subject} lies outside ${crs.name}, which the file names as its "crs".`);
+    throw new RasterLensError("bad-geojson", `${subject} lies outside ${crs.name}, which is its coordinate system.`);
   };
   const corners = unwrapLine(line.map(unproject));
   const dense = line.flatMap(([x, y], at) => {
@@ -108,8 +109,12 @@ function unprojectLine(line: readonly Point[], crs: Crs, subject: string): Point
 }
 
 /** Returns the corners of a part in WGS 84. A ring ends at its first corner. */
-function toLonLatLine({ kind, corners }: GeometryPart, crs: Crs | undefined, subject: string): Point[] {
-  if (!crs || crs.unit === "°") checkDegrees(corners, subject);
+export function toLonLatLine(
+  { kind, corners }: GeometryPart,
+  { crs, checkDegrees }: FeatureSet,
+  subject: string,
+): Point[] {
+  checkDegrees(corners, subject);
   const isOpenRing = (kind === "ring" || kind === "hole") && String(corners[0]) !== String(corners.at(-1));
   const line = isOpenRing ? [...corners, corners[0]] : corners;
   if (crs) return unprojectLine(line, crs, subject);
@@ -140,25 +145,27 @@ function addRing(areas: OutlineArea[], name: string, line: Point[], isHole: bool
   outer.rings.push(shift ? ring.map(([lon, lat]) => [lon + shift, lat]) : ring);
 }
 
-/** Reads the geometries of a GeoJSON file. Returns undefined for STAC items, which are a catalog and not outlines. */
-export async function readOutlines(bytes: Uint8Array): Promise<OutlineSet | undefined> {
-  const { features, crs } = await readFeatures(bytes, "outlines");
-  if (features.some(({ stac_version, assets }) => stac_version && assets)) return undefined;
+/** Reads the geometries of every layer of a file. Returns undefined for STAC items, which are a catalog and not outlines. */
+export async function readOutlines(source: unknown, options?: VectorOptions): Promise<OutlineSet | undefined> {
+  const layers = await readVector(source, "outlines", options);
+  const features = layers.flatMap((layer) => layer.features.map((feature) => ({ feature, layer })));
+  if (features.some(({ feature }) => feature.stac_version && feature.assets)) return undefined;
   const [lines, points, areas]: [Point[][], Point[], OutlineArea[]] = [[], [], []];
   let emptyCount = 0;
-  for (const [index, feature] of features.entries()) {
+  for (const [index, { feature, layer }] of features.entries()) {
     const subject = `Feature ${index + 1}`;
     const parts = listParts(feature.geometry, subject);
     const name = String(findZoneName(feature, undefined) ?? subject);
     if (parts.length === 0) emptyCount++;
     for (const part of parts) {
-      const line = toLonLatLine(part, crs, subject);
+      const line = toLonLatLine(part, layer, subject);
       if (line.length > 1) lines.push(line);
       else points.push(line[0]);
       if (part.kind === "ring" || part.kind === "hole") addRing(areas, name, line, part.kind === "hole");
     }
   }
   if (emptyCount === features.length) throw new RasterLensError("bad-geojson", "The file has no geometry to draw.");
-  const notices = emptyCount > 0 ? [`${emptyCount} of the ${features.length} features have no geometry to draw.`] : [];
+  const notices = [...new Set(layers.flatMap((layer) => layer.notices))];
+  if (emptyCount > 0) notices.push(`${emptyCount} of the ${features.length} features have no geometry to draw.`);
   return { lines, points, areas, bounds: findBounds([...lines.flat(), ...points]), notices };
 }

@@ -51,6 +51,11 @@ export class FlatTable {
     return at === undefined ? defaultValue : this.#buffer.readUint8(at);
   }
 
+  uint16(field: number, defaultValue = 0): number {
+    const at = this.#findField(field, 2);
+    return at === undefined ? defaultValue : this.#buffer.readUint16(at);
+  }
+
   int32(field: number): number {
     const at = this.#findField(field, 4);
     return at === undefined ? 0 : this.#buffer.readInt32(at);
@@ -77,6 +82,13 @@ export class FlatTable {
   bytes(field: number): Uint8Array | undefined {
     const vector = this.#findVector(field, 1);
     return vector && this.#buffer.bytes().subarray(vector.start, vector.start + vector.length);
+  }
+
+  /** Returns the bytes of a vector of numbers. It is empty if the field is absent. */
+  vector(field: number, elementBytes: number): DataView {
+    const { start = 0, length = 0 } = this.#findVector(field, elementBytes) ?? {};
+    const { buffer, byteOffset } = this.#buffer.bytes();
+    return new DataView(buffer, byteOffset + start, length * elementBytes);
   }
 
   /** Returns a name, a path or another short string. */
@@ -109,7 +121,13 @@ export class FlatTable {
 
   /** Returns a vector of tables that the schema requires. */
   tables(field: number): TableVector {
-    const { start, length } = requireField(this.#findVector(field, OFFSET_BYTES));
+    requireField(this.#findField(field, OFFSET_BYTES));
+    return this.optionalTables(field);
+  }
+
+  /** Returns a vector of tables, which is empty if the field is absent. */
+  optionalTables(field: number): TableVector {
+    const { start = 0, length = 0 } = this.#findVector(field, OFFSET_BYTES) ?? {};
     const at = (index: number): FlatTable => {
       if (!(index >= 0 && index < length)) throw new Error("it refers to an entry that it does not have");
       return new FlatTable(this.#buffer, start + OFFSET_BYTES * index);

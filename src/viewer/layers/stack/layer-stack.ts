@@ -37,7 +37,7 @@ function padBounds(bounds: Bounds | undefined): Bounds | undefined {
   return { west: west - pad, south: Math.max(-90, south - pad), east: east + pad, north: Math.min(90, north + pad) };
 }
 
-/** The layers of a map that has more than one raster, or GeoJSON. A map with one raster never loads this code. */
+/** The layers of a map that has more than one raster, or outlines. A map with one raster never loads this code. */
 export class LayerStack {
   /** Every layer but the right side of a swipe, from the lowest up. */
   entries: StackEntry[];
@@ -102,7 +102,7 @@ export class LayerStack {
       this.entries.find((entry) => entry.outlines.shapes && isShown(entry))?.outlines.shapes?.bounds,
     );
     const isOffEarth = base.outlineBounds && base.info?.isOnEarth === false;
-    this.#outlineNotices = isOffEarth ? ["GeoJSON cannot be drawn over data that is not placed on the Earth."] : [];
+    this.#outlineNotices = isOffEarth ? ["Outlines cannot be drawn over data that is not placed on the Earth."] : [];
     return true;
   }
 
@@ -202,7 +202,7 @@ export class LayerStack {
       if (ownKeys.url === undefined && layer.loader.info && !resolveRaster(layer.loader.info)) return false;
       outlines.update(url, access, layer.loader.isOpen && layer.loader.names.length > 0 ? undefined : layer.error);
     }
-    // The source stays open as a raster until it is known to be GeoJSON.
+    // The source stays open as a raster until it is known to hold vectors.
     const isKept = !outlines.isActive || (outlines.isLoading && layer.view.url === url);
     return isKept || layer.resolve(mapKeys, access);
   }

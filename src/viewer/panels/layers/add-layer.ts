@@ -1,7 +1,6 @@
 import { html, nothing, type TemplateResult } from "lit/html.js";
-import { findMainPath } from "../../../formats/source-paths.js";
 import { indexFilesByPath } from "../../input/dropped-files.js";
-import { LOCAL_PREFIX } from "../../layers/source-access.js";
+import { registerFiles } from "../../input/local-files.js";
 import { inheritSourceKeys } from "../../layers/stack/layer-keys.js";
 import type { LayerStack } from "../../layers/stack/layer-stack.js";
 import { addLayer } from "../../layers/stack/rearrange.js";
@@ -13,10 +12,7 @@ import { offeredSamples } from "./on-demand.js";
 /** Adds a layer of files from the user's computer. If a link's layer is waiting for those files, it gets them instead. */
 export function addFiles(session: Session, stack: LayerStack, files: ReadonlyMap<string, Blob>): void {
   if (files.size === 0) return;
-  const name = (findMainPath([...files.keys()]) || "files").replace(/[?#]/g, "_").trim();
-  let url = LOCAL_PREFIX + name;
-  // Two files may have one name, and the second must not take the place of the first.
-  for (let copy = 2; !session.addFiles(url, files); copy++) url = `${LOCAL_PREFIX}${copy}/${name}`;
+  const url = registerFiles(session, files);
   if (stack.all.some(({ ownKeys }) => ownKeys.url === url)) session.retry();
   else session.change(addLayer(stack, session.view, { url }));
 }
@@ -26,7 +22,7 @@ export function renderAddControls(session: Session, stack: LayerStack): Template
   const { view, loader } = session.layers.chosen;
   const add = (keys: ViewState): void => session.change(addLayer(stack, session.view, keys));
   const addVariable = (name: string): void => add({ ...inheritSourceKeys(view, { var: name }, undefined), var: name });
-  const field = { label: "URL of a further layer", placeholder: "URL of a raster or GeoJSON", action: "Add" };
+  const field = { label: "URL of a further layer", placeholder: "URL of a raster or a vector file", action: "Add" };
   const onFiles = ({ target }: Event): void => {
     const input = target as HTMLInputElement;
     addFiles(session, stack, indexFilesByPath(input.files ?? []));

@@ -1,6 +1,7 @@
 import { styleMap } from "lit/directives/style-map.js";
-import { html, type TemplateResult } from "lit/html.js";
+import { html, nothing, type TemplateResult } from "lit/html.js";
 import type { SeriesRow } from "../../../analysis/table/rows.js";
+import type { PointCollection } from "../../../analysis/zonal/geometry/points.js";
 import type { Point } from "../../../model/grid.js";
 import { runJob } from "../../../worker/jobs/run-job.js";
 import { Chart, type ChartContent } from "../../charts/chart.js";
@@ -28,18 +29,29 @@ import {
 import { SHARED_STYLES } from "../shared/styles.js";
 import { TableQuery } from "../shared/table-query.js";
 import { addShownColumn, formatValue, plotValues } from "../shared/values.js";
+import { VectorFilePicker } from "../shared/vector-file.js";
 
 /** The style sheets that the panel needs. */
 export const css = SHARED_STYLES;
 
 const PANEL = "series";
 const POINTS_KEY = "series.at";
-const MAX_POINTS = 8;
+/** The most points that can be clicked, and that are charted together. Of a file's points, this many are listed. */
+const [MAX_POINTS, MAX_LISTED_POINTS] = [8, 200];
+
+const UNCHARTED_COLOR = "#7a8591";
 
 const getState = createPanelState((session) => ({
   query: new TableQuery<SeriesRow>(session),
   chart: new Chart(() => session.refresh()),
-  /** The text of the points that are marked on the map. */
+  file: new VectorFilePicker<PointCollection>(session, {
+    panel: PANEL,
+    noun: "points",
+    read: (input, signal) => runJob(session.reader, "points", input, { signal }),
+  }),
+  /** The index of the point that is charted, when there are too many to chart them all. */
+  picked: 0,
+  /** Identifies the points that are marked on the map. */
   markedPoints: undefined as string | undefined,
 }));
 
@@ -71,20 +83,45 @@ export function onClose(session: Session): void {
   showShapes(session, PANEL, []);
 }
 
+/** Returns the points of the file and then those that were clicked, with the indices of those to chart. */
+function listPoints(session: Session) {
+  const { file, picked } = getState(session);
+  const { lonLats = [], pointNames, notices = [] } = file.content ?? {};
+  const clicked = readPlaces(session);
+  const places = [...lonLats, ...clicked];
+  const labels = [
+    ...lonLats.map((_, at) => String(pointNames?.[at] ?? at + 1)),
+    ...clicked.map((_, at) => toPointLetter(at)),
+  ];
+  const charted = places.length > MAX_POINTS ? [Math.min(picked, places.length - 1)] : [...places.keys()];
+  const key = JSON.stringify([file.key, lonLats.length, clicked]);
+  return { key, places, labels, charted, clicked, fileNotices: notices, pointNames: pointNames && labels };
+}
+
+function markPoints(session: Session, { key, places, labels, charted }: ReturnType<typeof listPoints>): void {
+  const state = getState(session);
+  if (state.markedPoints === key + charted) return;
+  state.markedPoints = key + charted;
+  const marks = charted.map((at): MapShape => ({ points: [places[at]], color: pickLineColor(at), label: labels[at] }));
+  showShapes(
+    session,
+    PANEL,
+    places.length > MAX_POINTS ? [{ points: places, color: UNCHARTED_COLOR }, ...marks] : marks,
+  );
+}
+
 /** Returns the chart of the values at the chosen points, with its key and its controls. */
 export function render(session: Session): TemplateResult {
+  return getState(session).file.renderDropTarget(renderBody(session));
+}
+
+function renderBody(session: Session): TemplateResult {
   const state = getState(session);
-  const { query, chart } = state;
+  const { query, chart, file } = state;
   const { layers, view, reader } = session;
-  const places = readPlaces(session);
-  if (state.markedPoints !== view[POINTS_KEY]) {
-    state.markedPoints = view[POINTS_KEY];
-    showShapes(
-      session,
-      PANEL,
-      places.map((place, at): MapShape => ({ points: [place], color: pickLineColor(at), label: toPointLetter(at) })),
-    );
-  }
+  const points = listPoints(session);
+  const { places, labels, charted, clicked, pointNames } = points;
+  markPoints(session, points);
   const scene = layers.chosen.requestedScene;
   if (!scene?.info.isOnEarth || places.length === 0) query.reset();
   if (!scene) return html`<p class="quiet">Nothing is on the map yet.</p>`;
@@ -93,23 +130,28 @@ export function render(session: Session): TemplateResult {
   const seriesAxis = readSeriesAxis(session, PANEL, info, () => true);
   const { axis, span } = seriesAxis;
   const notices = parseLonLatList(view[POINTS_KEY])
-    ? seriesAxis.notices
+    ? [...seriesAxis.notices, ...points.fileNotices]
     : [`${POINTS_KEY} is not a list of lon,lat pairs, so it is ignored.`];
-  const settings = html`${renderPlaceForm((place) => addPlace(session, place))} ${renderAxisSelect(session, PANEL, info, seriesAxis)}`;
-  const more = renderDetails("Range and chunking", [
-    renderAxisSliders(session, PANEL, info, seriesAxis),
-    renderChunkingAdvice(session, info),
-  ]);
+  const settings = html`${renderPlaceForm((place) => addPlace(session, place))}
+    <div class="actions">${file.renderButton("Open a file of points")}</div>
+    ${file.renderLayerChoice()} ${file.renderStatus()} ${renderAxisSelect(session, PANEL, info, seriesAxis)}`;
+  const more = [
+    renderDetails("Range and chunking", [
+      renderAxisSliders(session, PANEL, info, seriesAxis),
+      renderChunkingAdvice(session, info),
+    ]),
+    renderDetails("Points from a URL", file.renderUrlForm()),
+  ];
   if (places.length === 0)
     return html`${renderNotes(notices)}<p>Click the map to chart the values at a place.</p>${settings}${more}`;
 
   const requests = listChannelSelections(seriesAxis, scene);
   query.run(
-    [requests, places],
+    [requests, points.key],
     requests.map(
       ({ variable, selection }) =>
         (options) =>
-          runJob(reader, "series", { lonLats: places, selection }, { ...options, variable }),
+          runJob(reader, "series", { lonLats: places, pointNames, selection }, { ...options, variable }),
     ),
   );
 
@@ -123,9 +165,9 @@ export function render(session: Session): TemplateResult {
   const createPlot = (): Plot | undefined => {
     const steps = toChartAxis(seriesAxis, info, query.tables[0]?.length > 0);
     // The lines of a composite are red, green and blue, and every other point's lines are dashed.
-    const lines = places.flatMap((place, point) =>
+    const lines = charted.flatMap((point) =>
       requests.map((_, channel) => ({
-        name: `${toPointLetter(point)} ${names[channel] ?? ""} (${formatPoint(place)})`.replace("  ", " "),
+        name: `${labels[point]} ${names[channel] ?? ""} (${formatPoint(places[point])})`.replace("  ", " "),
         color: names.length > 0 ? pickChannelColor(channel) : pickLineColor(point),
         isDashed: names.length > 0 && point % 2 === 1,
         values: Array.from({ length }, (_value, at) => getValue(point, channel, at) ?? Number.NaN),
@@ -137,7 +179,7 @@ export function render(session: Session): TemplateResult {
   const content: ChartContent = {
     title,
     subtitle: fixedLabels.join(" · "),
-    revision: [query.revision, scene.unit, scene.coloring.mode],
+    revision: [query.revision, String(charted), scene.unit, scene.coloring.mode],
     createPlot,
     marked: { step: markedStep },
     onPick: (picked) => showOnMap(session, info, axis, span[0] + picked.step),
@@ -146,12 +188,23 @@ export function render(session: Session): TemplateResult {
     step < 0 || step >= length
       ? ""
       : `${names[channel] ?? ""} ${formatValue(scene, getValue(point, channel, step), channel)}`;
-  const items = places.map(
-    (place, point) => html`<li>
+  const pick = (point: number): void => {
+    state.picked = point;
+    session.refresh();
+  };
+  const firstClicked = places.length - clicked.length;
+  const listed = [...places.keys()].filter((point) => point < MAX_LISTED_POINTS || point >= firstClicked);
+  const renderLabel = (point: number): TemplateResult =>
+    places.length > MAX_POINTS
+      ? html`<button type="button" aria-pressed=${point === charted[0]} @click=${() => pick(point)}>${labels[point]}</button>`
+      : html`<span>${labels[point]} <span class="quiet">${formatPoint(places[point], point < firstClicked ? 5 : undefined)}</span></span>`;
+  const remove = (point: number): void => setPlaces(session, clicked.toSpliced(point - firstClicked, 1));
+  const items = listed.map(
+    (point) => html`<li>
       <span class="swatch" style=${styleMap({ background: pickLineColor(point) })}></span>
-      <span>${toPointLetter(point)} <span class="quiet">${formatPoint(place)}</span></span>
+      ${renderLabel(point)}
       <strong>${requests.map((_, channel) => html`<span>${formatChannel(point, channel)}</span>`)}</strong>
-      ${renderIconButton("close", `Remove point ${toPointLetter(point)}`, () => setPlaces(session, places.toSpliced(point, 1)))}
+      ${point < firstClicked ? nothing : renderIconButton("close", `Remove point ${labels[point]}`, () => remove(point))}
     </li>`,
   );
   const caption = [
@@ -159,13 +212,14 @@ export function render(session: Session): TemplateResult {
     axis < 0 ? [] : formatAxisLabel(info, axis, span[0] + step),
     fixedLabels,
   ];
-  const readout = html`<p class="quiet">${caption.flat().join(" · ")}</p><ul class="key">${items}</ul>`;
+  const readout = html`<p class="quiet">${caption.flat().join(" · ")}</p><ul class="key">${items}</ul>
+    ${listed.length < places.length ? html`<p class="quiet">The CSV has all ${places.length} points.</p>` : nothing}`;
   const saveCsv = query.renderSaveButton(PANEL, (row, at) =>
     scene.bands.length === 0 ? { variable: names[at], ...row } : addShownColumn(row, "value", scene.unit),
   );
   const buttons = [chart.renderSaveButton(query.toFileName("series.svg"), query.isComplete), saveCsv];
   return html`${axis < 0 ? html`${readout}<div class="actions">${saveCsv}</div>` : chart.render(content, readout, buttons)}
     ${query.renderStatus()} ${renderNotes(notices)} ${settings}
-    <div class="actions"><button type="button" @click=${() => setPlaces(session, [])}>Remove all points</button></div>
+    <div class="actions"><button type="button" @click=${() => session.change({ [POINTS_KEY]: undefined, "series.url": undefined })}>Remove all points</button></div>
     ${more}`;
 }

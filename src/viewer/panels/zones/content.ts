@@ -2,9 +2,7 @@ import { styleMap } from "lit/directives/style-map.js";
 import { html, nothing, type TemplateResult } from "lit/html.js";
 import type { StatisticsRow } from "../../../analysis/table/rows.js";
 import type { Zone } from "../../../analysis/zonal/geometry/geojson.js";
-import { getErrorMessage } from "../../../model/error.js";
 import type { Point } from "../../../model/grid.js";
-import { getLoadedValue } from "../../../render/load-cache.js";
 import { runJob } from "../../../worker/jobs/run-job.js";
 import type { VariableInfo } from "../../../worker/tiles/variable-info.js";
 import { createValueAxis, formatAxisTitle } from "../../charts/axes.js";
@@ -43,7 +41,7 @@ import {
   showStatistic,
   toCsvRecord,
 } from "./statistics.js";
-import { type ChosenZones, ZoneSource } from "./zone-source.js";
+import { ALL_DATA, type ChosenZones, ZoneSource } from "./zone-source.js";
 import ownStyles from "./zones.css?inline";
 
 /** The style sheets that the panel needs. */
@@ -141,7 +139,8 @@ function readSettings(session: Session, scene: Scene) {
   return { level, request, isSharesOnly, statistics, statistic, statisticName, notices, controls, statisticSelect };
 }
 
-function renderResults(session: Session, scene: Scene, { key, geoJson, zones }: ChosenZones): TemplateResult {
+function renderResults(session: Session, scene: Scene, chosen: ChosenZones): TemplateResult {
+  const zones = chosen.zones?.zones ?? [{ name: ALL_DATA }];
   const state = getState(session);
   const { query, chart } = state;
   const [info, { index }] = [scene.channels[0], scene.planes[0]];
@@ -151,8 +150,11 @@ function renderResults(session: Session, scene: Scene, { key, geoJson, zones }: 
   const { level, request, isSharesOnly, statistics, statistic, statisticName } = settings;
   const input = { selection: toSeriesSelection(seriesAxis, info, index), level, request };
   query.run(
-    [info.id, key, input],
-    [(options) => runJob(session.reader, "statistics", { ...input, geoJson }, { ...options, variable: info.id })],
+    [info.id, chosen.key, input],
+    [
+      (options) =>
+        runJob(session.reader, "statistics", { ...input, zones: chosen.zones }, { ...options, variable: info.id }),
+    ],
   );
 
   const length = span[1] - span[0];
@@ -222,15 +224,14 @@ function renderResults(session: Session, scene: Scene, { key, geoJson, zones }: 
 export function render(session: Session): TemplateResult {
   const { source, query } = getState(session);
   const scene = session.layers.chosen.requestedScene;
-  const load = source.loadZones();
-  const [chosen, { draft }] = [getLoadedValue(load), source];
-  showShapes(session, PANEL, draft ? [draft] : (chosen?.zones.map(getZoneOutline) ?? []));
+  const { chosen, draft } = source;
+  showShapes(session, PANEL, draft ? [draft] : (chosen?.zones?.zones.map(getZoneOutline) ?? []));
   if (!scene || !chosen) query.reset();
   if (!scene) return html`<p class="quiet">Nothing is on the map yet.</p>`;
   const { isOnEarth } = scene.info;
-  const waiting = html`${load?.state === "failed" ? html`<p class="note" role="alert">${getErrorMessage(load.error)}</p>` : nothing}
-    ${load?.state === "loading" ? html`<p class="quiet">Reading the zones…</p>` : nothing}
-    ${draft ? nothing : html`<p class="quiet">Each cell counts by the share of it that a zone covers, and by its true area.</p>`}`;
-  return html`${source.renderControls(isOnEarth)} ${chosen ? renderResults(session, scene, chosen) : waiting}
-    ${isOnEarth && !draft ? renderDetails("Zones from a URL", source.renderUrlForm()) : nothing}`;
+  const hint = html`<p class="quiet">Each cell counts by the share of it that a zone covers, and by its true area.</p>
+    <p class="quiet">Zones may be GeoJSON, a shapefile (a zip, or all its files together), a GeoPackage, KML or FlatGeobuf.</p>`;
+  return source.file.renderDropTarget(html`${source.renderControls(isOnEarth)}
+    ${chosen ? renderResults(session, scene, chosen) : draft ? nothing : hint}
+    ${isOnEarth && !draft ? renderDetails("Zones from a URL", source.file.renderUrlForm()) : nothing}`);
 }
