@@ -5,14 +5,15 @@ import { libraryContext } from "../formats/library-context.js";
 import { viewAsBytes } from "../model/data-type.js";
 import { getErrorMessage, hasCode, reportAsCorrupt } from "../model/error.js";
 import type { Point } from "../model/grid.js";
-import { isObject, type JsonObject } from "../model/text/json.js";
+import { asObject, isObject, type JsonObject } from "../model/text/json.js";
 import { createBlobStore } from "../store/local/supplied-stores.js";
 import { listAddressFiles, listStoreFiles } from "./files.js";
 import { readGeoJson } from "./geojson.js";
-import { createVectorError, MissingKeysError, quoteNames, type VectorKeys } from "./layer.js";
+import { createVectorError, MissingKeysError, quoteNames, type ShapeKind, type VectorKeys } from "./layer.js";
 import { MAX_VECTOR_BYTES } from "./limits.js";
 import { splitVectorAddress } from "./names.js";
 import { type FileLayer, type LayerRequest, openFileLayers, openFolderLayers } from "./open-layers.js";
+import { findShapeKind } from "./simple-features.js";
 
 /** The features of one layer, with the way to place them on the Earth. */
 export interface FeatureSet {
@@ -34,8 +35,7 @@ export interface VectorOptions {
 }
 
 /** A string that matches this is the text of a file, and any other is an address. */
-const FILE_TEXT =
-  /^\s*(\{\s*["}]|\[\s*[[{\]]|<[?!\w]+[^/]*$|<[?!k]|(SRID=\d+;)?(MULTI)?POLYGON\s*\(|$)|\S\s*[\r\n]\s*\S/i;
+const FILE_TEXT = /^\s*(\{\s*["'}]|\[\s*[[{\]]|<(?!https?:)|(SRID=\d+;)?(MULTI)?POLYGON\s*\(|$)|\S *[\r\n]+\s*\S/i;
 
 /** Splits `{ source, layer, … }`, or an address with a fragment, into the source and its keys. */
 function splitKeys(given: unknown): { source: unknown; keys: VectorKeys } {
@@ -80,10 +80,21 @@ async function openLayers(source: unknown, request: LayerRequest): Promise<FileL
   return openFolderLayers("the files", listStoreFiles(store, [...blobs.keys()], request), request);
 }
 
-/** Returns the layer that the user has named, or else those that may hold what is wanted. Only outlines may be several. */
-function chooseLayers(layers: readonly FileLayer[], { purpose, keys }: LayerRequest): FileLayer[] {
-  const kind = { zones: "polygons", points: "points", outlines: undefined }[purpose];
-  const suitable = layers.filter((layer) => !kind || (layer.kind ?? kind) === kind);
+/** Returns whether a layer may have geometries of a kind. One that does not declare its kind is read to find out. */
+async function mayHoldKind(layer: FileLayer, kind: ShapeKind): Promise<boolean> {
+  if (layer.kind) return layer.kind === kind;
+  // The error of a layer that cannot be read is for when it is chosen.
+  const content = await layer.read().catch(() => undefined);
+  const types = content?.features.map(({ geometry }) => String(asObject(geometry).type));
+  return types?.some((type) => type === "GeometryCollection" || findShapeKind(type) === kind) ?? true;
+}
+
+/** Returns the layer that the user has named, or else the one that has what is wanted. Outlines take every layer. */
+async function chooseLayers(layers: readonly FileLayer[], { purpose, keys }: LayerRequest): Promise<FileLayer[]> {
+  const kind = ({ zones: "polygons", points: "points", outlines: undefined } as const)[purpose];
+  const mustChoose = kind && layers.length > 1 && keys.layer === undefined;
+  const suitable: FileLayer[] = [];
+  for (const layer of layers) if (!mustChoose || (await mayHoldKind(layer, kind))) suitable.push(layer);
   const names = (suitable.length > 0 ? suitable : layers).map(({ name }) => name);
   if (keys.layer !== undefined) {
     const wanted = String(keys.layer);
@@ -98,7 +109,6 @@ function chooseLayers(layers: readonly FileLayer[], { purpose, keys }: LayerRequ
       names,
     );
   }
-  if (layers.length === 1) return [...layers];
   if (suitable.length === 1 || !kind) return suitable;
   if (suitable.length === 0)
     throw createVectorError(
@@ -158,6 +168,6 @@ export async function readVector(
 ): Promise<FeatureSet[]> {
   const { source, keys } = splitKeys(given);
   const request = { purpose, keys, sourceOptions, maxBytes, signal };
-  const chosen = chooseLayers(await openLayers(source, request), request);
+  const chosen = await chooseLayers(await openLayers(source, request), request);
   return Promise.all(chosen.map((layer) => readLayer(layer, request)));
 }

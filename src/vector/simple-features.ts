@@ -64,7 +64,7 @@ export function toPointGeometry(point: Point | undefined): SimpleGeometry {
 
 /** Returns what the geometries of a type are made of, by its name in any case. It is undefined if they may be mixed. */
 export function findShapeKind(typeName: string): ShapeKind | undefined {
-  if (/polygon|surface|tin|triangle/i.test(typeName)) return "polygons";
+  if (/polygon|surface|^tin$|triangle/i.test(typeName)) return "polygons";
   if (/string|curve/i.test(typeName)) return "lines";
   return /point/i.test(typeName) ? "points" : undefined;
 }

@@ -198,7 +198,7 @@ test("a block that fails to decode is an error, not a gap in the statistics", as
 test.each([
   ["zones in place of the options", () => zonalStatistics(nir, box(10, 0, 11, 1)), "bad-geojson", /{ zones/],
   ["bytes in place of the options", () => estimateCost(nir, Buffer.from("{}")), "bad-geojson", /{ zones/],
-  ["a path for zones", () => zonalStatistics(nir, { zones: "seas.geojson" }), "bad-geojson", /name of a file/],
+  ["a path in place of the options", () => zonalStatistics(nir, "seas.geojson"), "bad-geojson", /{ zones/],
   ["a pair for a point", () => series(nir, [10.5, 0.5]), "bad-selection", /{ lon, lat }/],
   ["an answer for its rows", async () => toCsv(await zonalStatistics(nir)), "bad-selection", /`rows`/],
 ])("a call with %s is refused, and the message shows the right form", async (_, call, code, message) => {

@@ -110,15 +110,18 @@ write_zip("encodings.zip", encoded)
 
 # Points in systems whose ESRI WKT has no code: northing first, feet, another meridian and other datums.
 systems = {}
+german = WORK / "german.geojson"
+german.write_text(json.dumps({"type": "Feature", "properties": {"name": "Köln"}, "geometry": {"type": "Point", "coordinates": [6.96, 50.94]}}))
 for code in [2056, 3035, 3857, 4230, 4807, 5677, 21781, 27572, 31467, 2154, 3413, 6933]:
-    expect(f"systems.zip {code}", convert(points, WORK / f"{code}.shp", f"-t_srs EPSG:{code} {DATE}"))
+    source = german if code in (5677, 31467) else points
+    expect(f"systems.zip {code}", convert(source, WORK / f"{code}.shp", f"-t_srs EPSG:{code} {DATE}"))
     systems |= read_parts(str(code))
 write_zip("systems.zip", systems)
 
 # GeoPackages
 package = convert(zones, WORK / "layers.gpkg", "-nln laea -t_srs EPSG:3035 -nlt PROMOTE_TO_MULTI -dim XYZ")
 convert(zones, package, "-update -nln dense -segmentize 0.02 -lco GEOMETRY_NAME=shape -lco SPATIAL_INDEX=NO")
-convert(points, package, "-update -nln towns -t_srs EPSG:31467")
+convert(points, package, "-update -nln towns -t_srs EPSG:21781")
 expect("layers.gpkg laea", package, 3035, "laea")
 expect("layers.gpkg towns", package, None, "towns")
 compress(package)

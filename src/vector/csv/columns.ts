@@ -41,7 +41,8 @@ function findNamed(header: readonly string[][], words: ReadonlySet<string>, isWh
  * are preferred to x and y, unless the coordinates are known not to be degrees. "lat" is preferred to "lat_error".
  */
 export function findCoordinateColumns(names: readonly string[], isDegrees: boolean): ColumnCandidates | undefined {
-  const header = names.map((name) => splitWords(name.slice(0, 100)));
+  // ERDDAP writes a row of units under the header, which must not be taken for it.
+  const header = names.map((name) => (/^degrees?[_ ](east|north)$/i.test(name) ? [] : splitWords(name.slice(0, 100))));
   for (const vocabulary of isDegrees ? [DEGREE_WORDS, PLANE_WORDS] : [PLANE_WORDS, DEGREE_WORDS]) {
     const [x, y] = vocabulary.map((words) => {
       const whole = findNamed(header, words, true);

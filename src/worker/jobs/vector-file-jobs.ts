@@ -3,6 +3,7 @@ import { type PointCollection, readPoints } from "../../analysis/zonal/geometry/
 import type { CrsDefinition } from "../../crs/definition.js";
 import { MissingKeysError } from "../../vector/layer.js";
 import type { VectorOptions } from "../../vector/read-vector.js";
+import type { OpenRequest } from "../opened-source.js";
 import type { JobContext } from "./job-context.js";
 
 /** What the user has to say before a file can be read, such as which of its layers is meant. */
@@ -12,17 +13,18 @@ export type VectorQuestion = Pick<MissingKeysError, "message" | "keys" | "choice
 export type VectorReply<Content> = { readonly content?: Content; readonly question?: VectorQuestion };
 
 /** A vector source, and the property that names its features. */
-export interface VectorInput {
+export interface VectorInput extends Pick<OpenRequest, "headers" | "s3Access" | "plugins"> {
   readonly source: unknown;
   readonly nameBy?: string;
-  readonly headers?: Readonly<Record<string, string>>;
 }
 
 /** Zones as plain data, which can cross between threads. */
 export type PlainZones = Omit<ZoneCollection, "crs"> & { readonly crsDefinition?: CrsDefinition };
 
-function toVectorOptions({ headers }: VectorInput, { sourceOptions, signal }: JobContext): VectorOptions {
-  return { sourceOptions: { ...sourceOptions, headers }, signal };
+async function prepareToRead({ headers, s3Access, plugins }: VectorInput, context: JobContext): Promise<VectorOptions> {
+  // A plugin may add the source's protocol.
+  if (plugins.length > 0) await (await import("../plugins.js")).loadPlugins(plugins);
+  return { sourceOptions: { ...context.sourceOptions, ...s3Access, headers }, signal: context.signal };
 }
 
 async function toReply<Content>(reading: Promise<Content>): Promise<VectorReply<Content>> {
@@ -35,12 +37,12 @@ async function toReply<Content>(reading: Promise<Content>): Promise<VectorReply<
 }
 
 /** Reads a file's zones, for the page to draw and to ask for the statistics of. */
-export function runZonesJob(input: VectorInput, context: JobContext): Promise<VectorReply<PlainZones>> {
-  const reading = readZones(input.source, input.nameBy, toVectorOptions(input, context));
+export async function runZonesJob(input: VectorInput, context: JobContext): Promise<VectorReply<PlainZones>> {
+  const reading = readZones(input.source, input.nameBy, await prepareToRead(input, context));
   return toReply(reading.then(({ crs, ...rest }) => ({ ...rest, crsDefinition: crs?.definition })));
 }
 
 /** Reads the names and the WGS 84 positions of a file's points. */
-export function runPointsJob(input: VectorInput, context: JobContext): Promise<VectorReply<PointCollection>> {
-  return toReply(readPoints(input.source, input.nameBy, toVectorOptions(input, context)));
+export async function runPointsJob(input: VectorInput, context: JobContext): Promise<VectorReply<PointCollection>> {
+  return toReply(readPoints(input.source, input.nameBy, await prepareToRead(input, context)));
 }

@@ -195,12 +195,17 @@ export class LayerStack {
     const mapKeys = filterKeys(view, (key) => findKeyRow(key)?.scope === "map");
     const resolveRaster = (info?: VariableInfo): boolean =>
       layer.resolve({ ...mapKeys, ...(prefix && inheritSourceKeys(lowestKeys, ownKeys, info)), ...ownKeys }, access);
-    outlines.update(url, access);
+    outlines.update(url, ownKeys.crs, access);
     if (!outlines.isActive) {
       if (!resolveRaster()) return false;
       // Which of the lowest layer's selections apply depends on the variable's dimensions.
       if (ownKeys.url === undefined && layer.loader.info && !resolveRaster(layer.loader.info)) return false;
-      outlines.update(url, access, layer.loader.isOpen && layer.loader.names.length > 0 ? undefined : layer.error);
+      outlines.update(
+        url,
+        ownKeys.crs,
+        access,
+        layer.loader.isOpen && layer.loader.names.length > 0 ? undefined : layer.error,
+      );
     }
     // The source stays open as a raster until it is known to hold vectors.
     const isKept = !outlines.isActive || (outlines.isLoading && layer.view.url === url);

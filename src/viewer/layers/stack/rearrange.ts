@@ -1,13 +1,13 @@
 // The changes to a view that add, move and remove its layers.
 
 import { findTidxAxis } from "../../../model/dimension.js";
+import { VECTOR_NAME } from "../../../vector/names.js";
 import { splitLayerKey } from "../../state/key-lookup.js";
 import { applyChanges, clearKeys, filterKeys, prefixKeys, type ViewState } from "../../state/view-state.js";
 import type { MapLayer } from "../map-layer.js";
 import { COMPARISON_PREFIX } from "./comparison.js";
 import { isLayerKey } from "./layer-keys.js";
 import type { LayerStack } from "./layer-stack.js";
-import { hasGeoJsonName } from "./outline-loader.js";
 import { getLayerNumber, getLayerPrefix, prefixChanges, type StackEntry } from "./stack-entry.js";
 import { findTimedEntry, listTidxKeys } from "./time-link.js";
 
@@ -15,7 +15,7 @@ import { findTimedEntry, listTidxKeys } from "./time-link.js";
 export type LayerChoice = StackEntry | { readonly newKeys: ViewState };
 
 const isOutlineLayer = (choice: LayerChoice): boolean =>
-  "newKeys" in choice ? hasGeoJsonName(choice.newKeys.url) : choice.outlines.isActive;
+  "newKeys" in choice ? VECTOR_NAME.test(choice.newKeys.url ?? "") : choice.outlines.isActive;
 
 /** Returns the `tidx` key of the slice that a layer is at. */
 function pinTidx({ scene }: MapLayer): ViewState {

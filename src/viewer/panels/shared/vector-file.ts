@@ -131,8 +131,9 @@ export class VectorFilePicker<Content> {
       // The worker's stores do not read these two kinds of URL.
       const isInline = /^(data|blob):/i.test(address);
       const source = isInline ? await (await fetch(address, { signal })).blob() : resolveViewSource(address, access);
-      const { headers } = restrictAccess(access, address);
-      const input = { source: { ...keys, source }, nameBy: view[`${this.#use.panel}.name`], headers };
+      const { headers, plugins, s3Access } = restrictAccess(access, address);
+      const nameBy = view[`${this.#use.panel}.name`];
+      const input = { source: { ...keys, source }, nameBy, headers, plugins, s3Access: s3Access?.get(address) };
       return this.#use.read(input, signal);
     });
   }

@@ -125,7 +125,12 @@ export class ZoneSource {
     const shape = view["zones.shape"];
     if (shape === undefined || shape === ALL_DATA || view["zones.url"] !== undefined) return undefined;
     return this.#shapeLoads.get(shape, async (signal) => {
-      const { content, question } = await runJob(reader, "zones", { source: parseDrawnZone(shape) }, { signal });
+      const { content, question } = await runJob(
+        reader,
+        "zones",
+        { source: parseDrawnZone(shape), plugins: [] },
+        { signal },
+      );
       if (question) throw new RasterLensError("bad-geojson", "zones.shape has a corner that is not in degrees.");
       return content;
     });
