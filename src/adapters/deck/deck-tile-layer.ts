@@ -12,6 +12,7 @@ import {
 } from "../../render/raster/raster-shader.js";
 import { type TextureImage, TextureSet } from "../../render/raster/texture-set.js";
 import { projectFlat } from "../perspective/perspective-camera.js";
+import { closeSeams } from "../perspective/seams.js";
 
 /** The width of the world in deck.gl's common space, whose y points up. */
 const COMMON_SPACE_SIZE = 512;
@@ -92,7 +93,8 @@ export class DeckTileLayer extends Layer<{ readonly drawing: RasterDrawing }> {
     const model = models?.[picking?.isActive ? 1 : 0];
     // The pass that picks heights starts from 0, which is the layer's height.
     if (!model || picking?.isAttribute) return;
-    const { drawing, opacity } = this.props;
+    const { coloring, quads } = this.props.drawing;
+    const drawing = closeSeams({ quads, coloring: { ...coloring, opacity: coloring.opacity * this.props.opacity } });
     // This is the viewport of the current copy. `this.context.viewport` is always that of the first.
     const matrix = toFlatMatrix(shaderModuleProps.project.viewport);
     const project = (x: number, y: number): number[] => projectFlat(matrix, x, y);
@@ -102,7 +104,7 @@ export class DeckTileLayer extends Layer<{ readonly drawing: RasterDrawing }> {
         tableTexture: textures.get(drawing.coloring.table),
       };
       model.shaderInputs.setProps({
-        raster: { ...uniforms, opacity: drawing.coloring.opacity * opacity, ...bindings },
+        raster: { ...uniforms, ...bindings },
       });
       if (model.draw(this.context.renderPass)) continue;
       // Either the shaders are still compiling, or they have failed to.

@@ -1,7 +1,9 @@
+import type { RasterDrawing } from "../../render/raster/map-frame.js";
 import type { TilePlacement } from "../../render/raster/quad-uniforms.js";
 import type { TileQuad } from "../../render/raster/tile-set.js";
 import { getTileRectangle } from "../../render/viewport/tiling.js";
 import type { PerspectiveCamera } from "../perspective/perspective-camera.js";
+import { measureOverlap } from "../perspective/seams.js";
 import { findSurfacePart, mapLattice } from "../perspective/surface-parts.js";
 
 /** A quad's mesh has at most this many squares to a side. */
@@ -66,14 +68,17 @@ export class GlobeMesh {
     gl.bindVertexArray(null);
   }
 
-  /** Returns the placement of some quads. All lie on one lattice, so that no cracks open between zoom levels. */
-  place(camera: PerspectiveCamera, quads: readonly TileQuad[]): TilePlacement {
-    const zooms = quads.map(({ source: { tile } }) => (tile.surface === "mercator" ? tile.z : 0));
+  /** Returns the placement of a drawing. Its quads lie on one lattice, so that no cracks open between zoom levels. */
+  place(camera: PerspectiveCamera, drawing: RasterDrawing): TilePlacement {
+    const zooms = drawing.quads.map(({ source: { tile } }) => (tile.surface === "mercator" ? tile.z : 0));
     const worldSteps = countWorldSteps(Math.max(0, ...zooms));
     return {
       // The mesh has its own vertices, so a quad's corners are not used.
       copies: [() => [0, 0, 0, 1]],
-      mesh: { vertexShader, draw: (quad) => this.#draw(camera, quad, worldSteps) },
+      mesh: {
+        vertexShader,
+        draw: (quad) => this.#draw(camera, quad, worldSteps, measureOverlap(drawing, quad.source.tile)),
+      },
     };
   }
 
@@ -82,12 +87,17 @@ export class GlobeMesh {
     for (const buffer of [this.#vertices, ...this.#triangles.values()]) this.#gl.deleteBuffer(buffer);
   }
 
-  #draw(camera: PerspectiveCamera, { source: { tile }, rectangle }: TileQuad, worldSteps: number): void {
+  #draw(
+    camera: PerspectiveCamera,
+    { source: { tile }, rectangle }: TileQuad,
+    worldSteps: number,
+    overlap: number,
+  ): void {
     const part = findSurfacePart(camera, tile.surface, rectangle);
     if (!part || !camera.globe) return;
     const greatestNearness = 1 + camera.globe.horizon[3];
     const wanted = tile.surface === "mercator" ? (rectangle.right - rectangle.left) * worldSteps : CAP_STEPS;
-    const steps = Math.min(MAX_STEPS, Math.ceil(wanted));
+    const steps = Math.max(1, Math.min(MAX_STEPS, Math.round(wanted)));
     const [{ left, top }, scale] = [getTileRectangle(tile), tile.size * 2 ** tile.z];
     const vertices = new Float32Array(VERTEX_FLOATS * (steps + 1) ** 2);
     let offset = 0;
@@ -95,7 +105,10 @@ export class GlobeMesh {
       const [clipX, clipY, , w, nearness] = part.project(x, y);
       // z passes w at the horizon, so the GPU clips the far side of the globe.
       const clipZ = w - nearness / greatestNearness;
-      vertices.set([clipX, clipY, clipZ, w, (x - left) * scale, (y - top) * scale, part.measureInside(x, y)], offset);
+      vertices.set(
+        [clipX, clipY, clipZ, w, (x - left) * scale, (y - top) * scale, part.measureInside(x, y) + overlap],
+        offset,
+      );
       offset += VERTEX_FLOATS;
     });
     const gl = this.#gl;

@@ -5,6 +5,7 @@ import { TilePainter } from "../../render/raster/tile-painter.js";
 import { getTileRectangle, intersectRectangles } from "../../render/viewport/tiling.js";
 import type { Tile } from "../../worker/tiles/tile.js";
 import { type PerspectiveCamera, projectFlat } from "../perspective/perspective-camera.js";
+import { closeSeams } from "../perspective/seams.js";
 import { GlobeMesh } from "./globe-mesh.js";
 
 /** Paints drawings in MapLibre's own context. */
@@ -24,9 +25,9 @@ export class MapPainter {
   paintInView(drawing: RasterDrawing, camera: PerspectiveCamera, copies: readonly number[]): boolean {
     if (camera.globe) {
       this.#mesh ??= new GlobeMesh(this.#gl);
-      return this.#paint(drawing, this.#mesh.place(camera, drawing.quads));
+      return this.#paint(closeSeams(drawing), this.#mesh.place(camera, drawing));
     }
-    return this.#paint(drawing, {
+    return this.#paint(closeSeams(drawing), {
       copies: copies.map((copy) => (x, y) => projectFlat(camera.flatMatrix, x + copy, y)),
     });
   }

@@ -140,6 +140,7 @@ export class MapRenderer {
     this.#painter?.dispose();
     this.#painter = this.#paintError = this.#view = undefined;
     this.#isPainted = false;
+    this.#controller.setView(undefined);
   };
 
   #reportDrawn(): void {

@@ -32,7 +32,7 @@ export function findSurfacePart(
     const shift = globe ? Math.round(centreX - (rectangle.left + rectangle.right) / 2) : copy;
     return { rectangle, project: (x, y) => projectMercator(camera, x + shift, y), measureInside: () => 1 };
   }
-  const face = Math.floor(rectangle.left);
+  const face = Math.floor((rectangle.left + rectangle.right) / 2);
   const [near, far] = [0.5 - CAP_RADIUS, 0.5 + CAP_RADIUS];
   const inCap = intersectRectangles(rectangle, { left: face + near, top: near, right: face + far, bottom: far });
   // A flat map has no place for the poles.

@@ -5,16 +5,16 @@ import { GREY, useMapPage } from "./map-page.js";
 /** PROJ's pictures for a rotated or tilted camera, and for MapLibre's globe. */
 export const PERSPECTIVE_VIEWS = casesIn("map-layers");
 
-/** Serves the page of pages/maplibre.js. `MAPLIBRE_DIST` may name the `dist` folder of another version of MapLibre. */
-export function useMapLibre(options) {
+/** Serves a page of pages/. `MAPLIBRE_DIST` may name the `dist` folder of another version of MapLibre. */
+export function useMapLibre({ script = "maplibre.js", ...options } = {}) {
   const dist = process.env.MAPLIBRE_DIST ?? join(ROOT, "node_modules/maplibre-gl/dist");
-  const site = useMapPage(join(ROOT, "test/adapters/pages/maplibre.js"), {
+  const site = useMapPage(join(ROOT, "test/adapters/pages", script), {
     ...options,
     mounts: { "/maplibre/": dist },
   });
 
   /** Opens a page with a map, which is made with MapLibre's own options. */
-  site.openMap = async (mapOptions, pixelRatio) => {
+  site.openMap = async (mapOptions = {}, pixelRatio = 1) => {
     const page = await site.open(pixelRatio);
     await page.evaluate((given) => createMap(given), mapOptions);
     return page;
@@ -29,6 +29,15 @@ export function useMapLibre(options) {
         return addLayer(props);
       },
       [projection, { zoom, center: [lon, lat], bearing, pitch }, { src: `${site.data.url}/views/${path}`, ...GREY }],
+    );
+  /** Does the same on the page's deck.gl map. */
+  site.showDeckView = (page, { path, zoom, lat, lon, bearing = 0, pitch = 0 }) =>
+    page.evaluate(
+      ([props, viewState]) => showDeckLayer(props, { viewState }),
+      [
+        { src: `${site.data.url}/views/${path}`, ...GREY },
+        { longitude: lon, latitude: lat, zoom, bearing, pitch, maxZoom: 24 },
+      ],
     );
   return site;
 }
