@@ -99,7 +99,10 @@ export default {
       { text: "Reference", items: [...listPages("/reference/"), { text: "Performance", link: "/performance.md" }] },
       {
         text: "API reference",
-        items: ["rasterlens", "rasterlens/element", "rasterlens/deck"].map((text) => ({
+        items: [
+          "rasterlens",
+          ...["element", "maplibre", "leaflet", "openlayers", "deck"].map((name) => `rasterlens/${name}`),
+        ].map((text) => ({
           text,
           link: `/api/${text}/index.md`,
         })),
