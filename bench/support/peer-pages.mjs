@@ -3,6 +3,7 @@ import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build } from "vite";
 import { browserConfig } from "../../scripts/bundle/browser-config.mjs";
+import { gzipAssets } from "../../scripts/bundle/gzip-assets.mjs";
 import { MADE } from "./datasets.mjs";
 
 export const PAGES = join(MADE, "pages");
@@ -26,7 +27,9 @@ export async function peerPage(name, folder = name) {
       // Our own layers run on the same copy of each map library as their peers.
       dedupe: ["leaflet", "maplibre-gl", "ol"],
     },
-    worker: { format: "es" },
+    // The page of our decoders is built from the source, which imports compressed tables.
+    plugins: [gzipAssets()],
+    worker: { format: "es", plugins: () => [gzipAssets()] },
     build: { target: "es2023", outDir: join(PAGES, folder), emptyOutDir: true },
   });
   return `${folder}/`;
