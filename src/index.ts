@@ -3,6 +3,7 @@ import { createVariable } from "./array/raster-variable.js";
 import { addCatalogFormat } from "./catalog/format.js";
 import { libraryContext } from "./formats/library-context.js";
 import { openSource } from "./formats/open-source.js";
+import { preloadFormat } from "./formats/registry.js";
 import { reportAsCorrupt } from "./model/error.js";
 import { parseSliceKeys, selectsPlainBands } from "./model/selection.js";
 import type { Variable } from "./model/variable.js";
@@ -61,6 +62,16 @@ addCatalogFormat();
 addIndexDriver();
 
 /**
+ * Loads the code of a remote file's likely format while its first bytes travel. The store sends its request from a
+ * timer, so this waits for two. A browser is left alone, since it might download code that the file does not need.
+ */
+function preloadInNode(source: unknown): void {
+  const address = typeof source === "string" || source instanceof URL ? String(source) : "";
+  if (globalThis.origin === undefined && /^(?!file:)\w+:\/\//i.test(address))
+    setTimeout(() => setTimeout(() => preloadFormat(address)));
+}
+
+/**
  * Opens a COG, a Zarr store, a source in any other registered format, or many files as one time series. Only metadata
  * is read.
  *
@@ -74,6 +85,7 @@ export async function open(source: Source, { signal, ...options }: OpenOptions =
   const first = Array.isArray(source) ? source[0] : source;
   const keys = typeof first === "string" || first instanceof URL ? splitFragment(String(first)).keys : {};
   const crs = options.crs ?? keys.crs;
+  preloadInNode(first);
   const rasters = await openSource(source, { ...options, crs, ...libraryContext }, signal);
   return {
     variableNames: [...rasters.names],

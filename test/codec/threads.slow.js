@@ -16,6 +16,13 @@ const path = join(folder, "cube.zarr");
 const chunkAt = ([time]) => deflateSync(Buffer.alloc(SIDE ** 2, time), { level: time % 2 });
 const layout = { dims: ["time", "y", "x"], shape: [STEPS, SIDE, SIDE], chunks: [1, SIDE, SIDE], dtype: "|u1" };
 writeZarr(path, {
+  large: {
+    ...layout,
+    shape: [2, 6000, 6000],
+    chunks: [1, 6000, 6000],
+    compressor: { id: "zlib" },
+    chunkAt: ([time]) => deflateSync(Buffer.alloc(6000 ** 2, time), { level: 1 }),
+  },
   v: { ...layout, compressor: { id: "zlib" }, chunkAt },
   damaged: {
     ...layout,
@@ -56,6 +63,10 @@ test("values and errors do not depend on the number of threads", async () => {
 
 test("a small read starts no thread", async () => {
   expect(await run("return read('v', { time: [0, 4] });")).toEqual({ result: [0, 1, 2, 3], started: 0 });
+});
+
+test("no more threads start than there are blocks to share", async () => {
+  expect(await run("return read('large');", 8)).toEqual({ result: [0, 1], started: 1 });
 });
 
 test("a registered codec decodes every block, even once threads have started", async () => {

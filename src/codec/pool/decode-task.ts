@@ -13,7 +13,11 @@ export function isQuickCodec({ id }: CodecStep): boolean {
 /** Decodes one block. */
 export const decodeTask: ThreadTask<{ job: DecodeJob; bytes: Uint8Array }, TypedArray> = {
   name: "decode",
-  run: ({ job, bytes }) => decodeBlock(job, bytes),
+  async run({ job, bytes }) {
+    const values = await decodeBlock(job, bytes);
+    // No codec should return a view of its input. If one did, the next job would silently overwrite the values.
+    return values.buffer === bytes.buffer ? values.slice() : values;
+  },
   pack: ({ job, bytes }, share) => ({ job, bytes: share(bytes) }),
   // Once a thread has given up a buffer, V8 runs its loops over typed arrays more slowly. For a codec that is written
   // in JavaScript, that costs more than the copy.

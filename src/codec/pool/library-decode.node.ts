@@ -9,8 +9,8 @@ import { expectWork, runTask } from "./threads.node.js";
 /** Roughly how many bytes of values a codec yields in a millisecond. */
 const [QUICK_BYTES_PER_MS, SLOW_BYTES_PER_MS] = [300_000, 50_000];
 
-/** The cost of decoding the blocks that were asked for in this turn of the event loop. */
-let announcedMs = 0;
+/** The blocks that were asked for in this turn of the event loop. */
+const announced = { costMs: 0, jobCount: 0 };
 
 /** Returns roughly how long a block takes to decode, or 0 if that is quicker than sending it to another thread. */
 function estimateCostMs({ codecs, shape, dataType }: DecodeJob): number {
@@ -30,12 +30,9 @@ libraryDecode.prepare = (job) => {
   // A codec that cannot be loaded is reported when a block needs it. A user's is not loaded until then.
   for (const { id } of hasOnlyBuiltInCodecs() ? job.codecs : []) codecRegistry.load(id).catch(() => undefined);
   const costMs = estimateCostMs(job);
-  if (announcedMs === 0 && costMs > 0) {
-    setImmediate(() => {
-      announcedMs = 0;
-    });
-  }
-  // The calling thread decodes one block in any case, however large it is.
-  if (announcedMs > 0) expectWork(announcedMs);
-  announcedMs += costMs;
+  if (costMs === 0) return;
+  if (announced.jobCount === 0) setImmediate(() => Object.assign(announced, { costMs: 0, jobCount: 0 }));
+  announced.costMs += costMs;
+  announced.jobCount++;
+  expectWork(announced.costMs, announced.jobCount);
 };

@@ -12,7 +12,8 @@ export interface ThreadTask<Input, Output> {
   readonly name: string;
   /**
    * Does the work. It must not change its input, and must be safe to run twice: work that fails on another thread is
-   * done again on the calling thread, so that the error is the same with or without threads.
+   * done again on the calling thread, so that the error is the same with or without threads. It must not wait for
+   * another task, because each thread runs one at a time.
    */
   run(input: Input): Output | Promise<Output>;
   /**

@@ -38,9 +38,9 @@ export function countThreads(): number {
   return hasOnlyBuiltInCodecs() ? maxThreads : 1;
 }
 
-/** Announces about `costMs` of work, so that threads can start while its bytes are fetched. */
-export function expectWork(costMs: number): void {
-  const worthStarting = Math.min(countThreads() - 1, Math.ceil((costMs - START_MS) / WORK_PER_THREAD_MS));
+/** Announces about `costMs` of work in `jobCount` jobs, so that threads can start while its bytes are fetched. */
+export function expectWork(costMs: number, jobCount = Infinity): void {
+  const worthStarting = Math.min(countThreads() - 1, jobCount - 1, Math.ceil((costMs - START_MS) / WORK_PER_THREAD_MS));
   try {
     while (threads.size < worthStarting) threads.add(new PoolThread({ onChange: shareOutJobs, onExit: removeThread }));
   } catch {
@@ -53,9 +53,9 @@ export function expectWork(costMs: number): void {
 export const runTask: RunTask = async (task, input, { costMs, signal }) => {
   signal?.throwIfAborted();
   if (costMs < MIN_SENT_MS || countThreads() === 1) return task.run(input);
-  workSinceIdleMs += costMs;
   // While the present threads keep up, as they do behind a slow link, another would only take memory.
-  if (threads.size === 0 || waiting.size > threads.size) expectWork(workSinceIdleMs);
+  if (threads.size === 0 || waiting.size > threads.size) expectWork(workSinceIdleMs, threads.size + 2);
+  workSinceIdleMs += costMs;
   return new Promise((resolve, reject) => {
     const cancel = (): void => {
       if (waiting.delete(job) || [...threads].some((thread) => thread.takeBack(job))) reject(signal?.reason);

@@ -7,8 +7,8 @@ export function countThreads(): number {
   return 1;
 }
 
-/** Announces about `costMs` of work, so that threads can start while its bytes are fetched. */
-export function expectWork(_costMs: number): void {}
+/** Announces about `costMs` of work in `jobCount` jobs, so that threads can start while its bytes are fetched. */
+export function expectWork(_costMs: number, _jobCount?: number): void {}
 
 /** Runs a task on the calling thread. */
 export const runTask: RunTask = async (task, input, { signal }) => {
