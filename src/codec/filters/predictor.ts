@@ -3,7 +3,7 @@ import { type FilterKernels, filterModule } from "../wasm/filter-kernels.js";
 import { createWorkspaceDecoder, findEnd, stageInput } from "../wasm/workspace.js";
 
 /** The configuration of both predictors. */
-type RowLayout = {
+type PredictedRows = {
   valueBytes: number;
   /** The number of values in a row, counting every sample of every pixel. */
   rowLength: number;
@@ -12,7 +12,7 @@ type RowLayout = {
 };
 
 /** Throws unless some bytes are whole rows, which the kernels rely on. */
-function checkRows(bytes: Uint8Array, { valueBytes, rowLength }: RowLayout): void {
+function checkRows(bytes: Uint8Array, { valueBytes, rowLength }: PredictedRows): void {
   if (bytes.length % (rowLength * valueBytes) !== 0) throw new Error("it does not hold whole rows for its predictor");
 }
 
@@ -30,8 +30,8 @@ function undoDifferencing(bytes: Uint8Array, valueBytes: number, rowLength: numb
  * as unsigned integers, whatever the values' type.
  */
 export const decodeDifferencing = createWorkspaceDecoder((bytes, { configuration }) => {
-  const { valueBytes, rowLength, samples } = configuration as RowLayout;
-  checkRows(bytes, configuration as RowLayout);
+  const { valueBytes, rowLength, samples } = configuration as PredictedRows;
+  checkRows(bytes, configuration as PredictedRows);
   if (![1, 2, 4, 8].includes(valueBytes)) throw new Error(`predictor 2 cannot apply to values of ${valueBytes} bytes`);
   if (!filterModule) return undoDifferencing(bytes, valueBytes, rowLength, samples);
   const { workspace, regions } = stageInput(bytes, 0);
@@ -47,8 +47,8 @@ export const decodeDifferencing = createWorkspaceDecoder((bytes, { configuration
  * The result is little-endian, whatever the file's byte order.
  */
 export const decodeFloatPredictor = createWorkspaceDecoder((bytes, { configuration }) => {
-  const { valueBytes, rowLength, samples } = configuration as RowLayout;
-  checkRows(bytes, configuration as RowLayout);
+  const { valueBytes, rowLength, samples } = configuration as PredictedRows;
+  checkRows(bytes, configuration as PredictedRows);
   if (filterModule) {
     const { workspace, regions } = stageInput(bytes, bytes.length);
     const [rows, output] = regions;
