@@ -113,10 +113,10 @@ export function copyOverlap({ data, strides }: Block, from: Window, target: Type
 }
 
 /** The rows of one plane. `step` is the distance between the source's values within a row. */
-type RowLayout = Readonly<Record<"count" | "length" | "step" | "sourceStride" | "targetStride", number>>;
+type CopiedRows = Readonly<Record<"count" | "length" | "step" | "sourceStride" | "targetStride", number>>;
 
 /** This loop is a function of its own so that V8 optimises it alone, which takes a small part of the time. */
-function copyRows(source: TypedArray, from: number, target: TypedArray, to: number, rows: RowLayout): void {
+function copyRows(source: TypedArray, from: number, target: TypedArray, to: number, rows: CopiedRows): void {
   const { count, length, step, sourceStride, targetStride } = rows;
   const cells: Record<number, Stored> = target;
   for (let row = 0; row < count; row++, from += sourceStride, to += targetStride) {
