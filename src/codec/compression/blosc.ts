@@ -45,10 +45,11 @@ function readUint32(bytes: Uint8Array, at: number): number {
   return (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> 0;
 }
 
-/** Reads and checks the header at the start of a chunk. It needs none of the bytes after the header. */
-function readBloscHeader(bytes: Uint8Array): BloscHeader {
+/** Reads and checks the header of a chunk that may decode to `limit` bytes. It needs none of the later bytes. */
+function readBloscHeader(bytes: Uint8Array, limit: number): BloscHeader {
   const [version, , flags, valueBytes] = viewRange(bytes, 0, HEADER_BYTES);
   const [size, blockBytes, storedBytes] = [4, 8, 12].map((offset) => readUint32(bytes, offset));
+  if (size > limit) throw createOverflowError(limit);
   if (version !== VERSION) throw new Error(`its Blosc format has version ${version}, and only ${VERSION} can be read`);
   const isStored = size === 0 || (flags & IS_STORED) !== 0;
   const compressor = COMPRESSORS[flags >> 5];
@@ -157,9 +158,8 @@ export function createBloscDecoder(load: LoadDecoder): Decoder {
   }
 
   return createWorkspaceDecoder((chunk, { limit }) => {
-    const header = readBloscHeader(chunk);
+    const header = readBloscHeader(chunk, limit);
     if (header.storedBytes > chunk.length) throw new Error("it is cut short");
-    if (header.size > limit) throw createOverflowError(limit);
     if (header.isStored) return new Uint8Array(viewRange(chunk, HEADER_BYTES, header.size));
     if (!decodesInWorkspace(header) || header.size > MAX_WORKSPACE_CHUNK_BYTES)
       return decodeToNewArray(header, takeFromWorkspace(chunk));
