@@ -8,7 +8,7 @@ import type { Reducer } from "./reduction.js";
  */
 export interface RunningTotals {
   readonly totals: Float64Array;
-  readonly missingCounts: Uint32Array;
+  readonly missingCounts: Int32Array;
 }
 
 /** The bytes that running totals take for each cell. */
@@ -18,17 +18,17 @@ export const BYTES_PER_TOTAL = 12;
 export function viewAsTotals(buffer: ArrayBufferLike, cellCount: number): RunningTotals {
   return {
     totals: new Float64Array(buffer, 0, cellCount),
-    missingCounts: new Uint32Array(buffer, 8 * cellCount, cellCount),
+    missingCounts: new Int32Array(buffer, 8 * cellCount, cellCount),
   };
 }
 
 /** Returns the total that a cell has before any slice has been added. */
-export function getInitialTotal(reducer: Reducer): number {
+function getInitialTotal(reducer: Reducer): number {
   if (reducer === "min") return Infinity;
   return reducer === "max" ? -Infinity : 0;
 }
 
-const countVector = new Uint32Array(scratchVectors[3].buffer, scratchVectors[3].byteOffset, VECTOR_LENGTH);
+const countVector = new Int32Array(scratchVectors[3].buffer, scratchVectors[3].byteOffset, VECTOR_LENGTH);
 const totalVector = scratchVectors[4];
 
 /** For each reducer, the kernel that adds the values in the first scratch vector to the two vectors above. */
@@ -87,22 +87,38 @@ export const reduceTask = defineBlockTask<ReduceSettings>("reduce", (views, sett
   }
 });
 
-/** Adds the totals of `length` cells over some later slices to those over the earlier ones. */
-export function mergeTotals(
-  reducer: Reducer,
-  later: RunningTotals,
-  from: number,
-  { totals, missingCounts }: RunningTotals,
-  to: number,
-  length: number,
-): void {
-  const { totals: laterTotals, missingCounts: laterCounts } = later;
-  const sign = reducer === "min" ? -1 : reducer === "max" ? 1 : 0;
-  for (let i = 0; i < length; i++) {
-    missingCounts[to + i] += laterCounts[from + i];
-    if (sign === 0) totals[to + i] += laterTotals[from + i];
-    else if (sign * laterTotals[from + i] > sign * totals[to + i]) totals[to + i] = laterTotals[from + i];
-  }
+function addSums(source: Float64Array, target: Float64Array): void {
+  for (let i = 0; i < target.length; i++) target[i] += source[i];
+}
+
+function addCounts(source: Int32Array, target: Int32Array): void {
+  for (let i = 0; i < target.length; i++) target[i] += source[i];
+}
+
+/** `sign` is 1 for the maximum, and -1 for the minimum. */
+function keepExtremes(sign: number, source: Float64Array, target: Float64Array): void {
+  for (let i = 0; i < target.length; i++) if (sign * source[i] > sign * target[i]) target[i] = source[i];
+}
+
+/** Returns the running totals of `length` cells from `start` on, in the same memory. */
+export function sliceTotals({ totals, missingCounts }: RunningTotals, start: number, length: number): RunningTotals {
+  return {
+    totals: totals.subarray(start, start + length),
+    missingCounts: missingCounts.subarray(start, start + length),
+  };
+}
+
+/** Sets the totals of some cells to those over their first slices. */
+export function copyTotals(first: RunningTotals, target: RunningTotals): void {
+  target.totals.set(first.totals);
+  target.missingCounts.set(first.missingCounts);
+}
+
+/** Adds the totals of some cells over later slices to their totals over the earlier ones. */
+export function mergeTotals(reducer: Reducer, later: RunningTotals, target: RunningTotals): void {
+  addCounts(later.missingCounts, target.missingCounts);
+  if (reducer === "min" || reducer === "max") keepExtremes(reducer === "min" ? -1 : 1, later.totals, target.totals);
+  else addSums(later.totals, target.totals);
 }
 
 /**

@@ -12,11 +12,12 @@ import { getThreadFactor, runBlockTask } from "../blocks/run-block-task.js";
 import type { Reducer } from "./reduction.js";
 import {
   BYTES_PER_TOTAL,
+  copyTotals,
   finishTotals,
-  getInitialTotal,
   mergeTotals,
   type RunningTotals,
   reduceTask,
+  sliceTotals,
   viewAsTotals,
 } from "./running-totals.js";
 
@@ -34,11 +35,19 @@ const [MIN_TASKS_IN_FLIGHT, MAX_TASKS_IN_FLIGHT] = [3, 16];
 /** One task: the part of the result that it adds to, and the windows of the input that it reads. */
 interface ReduceStep {
   readonly part: Window;
+  /** Whether these are the part's first slices. */
+  readonly isFirst: boolean;
   readonly windows: readonly Window[];
 }
 
 /** Merges the totals of a part of a window, which are in C order, into those of the window. */
-function mergePart(reducer: Reducer, partTotals: RunningTotals, part: Window, totals: RunningTotals, window: Window) {
+function mergePart(
+  reducer: Reducer,
+  { part, isFirst }: ReduceStep,
+  partTotals: RunningTotals,
+  totals: RunningTotals,
+  window: Window,
+) {
   const strides = computeStrides(window.shape);
   const originOffset = computeOffset(window.start, strides);
   // The trailing axes that the part spans fully, and one more, lie together in both.
@@ -50,7 +59,10 @@ function mergePart(reducer: Reducer, partTotals: RunningTotals, part: Window, to
   const runCounts = part.shape.map((size, axis) => (axis < runAxis ? size : 1));
   let from = 0;
   for (const index of iterateIndices(part.start, runCounts)) {
-    mergeTotals(reducer, partTotals, from, totals, computeOffset(index, strides) - originOffset, runLength);
+    const source = sliceTotals(partTotals, from, runLength);
+    const target = sliceTotals(totals, computeOffset(index, strides) - originOffset, runLength);
+    if (isFirst) copyTotals(source, target);
+    else mergeTotals(reducer, source, target);
     from += runLength;
   }
 }
@@ -86,16 +98,16 @@ export class WindowReducer {
     let countBuffer: Float64Array | undefined;
     /** The arrays are taken only once a task has ended, so that a window which is still waiting holds no memory. */
     const getRunning = (): RunningTotals => {
-      countBuffer ??= acquireBuffer(Math.ceil(cellCount / 2)).fill(0);
+      countBuffer ??= acquireBuffer(Math.ceil(cellCount / 2));
       running ??= {
-        totals: acquireBuffer(cellCount).fill(getInitialTotal(this.#reducer)),
-        missingCounts: new Uint32Array(countBuffer.buffer, 0, cellCount),
+        totals: acquireBuffer(cellCount),
+        missingCounts: new Int32Array(countBuffer.buffer, 0, cellCount),
       };
       return running;
     };
     const runStep = async (step: ReduceStep, earlierSteps: Promise<void>): Promise<void> => {
       const [output] = await Promise.all([this.#runTask(step, taskSignal), earlierSteps]);
-      mergePart(this.#reducer, viewAsTotals(output.buffer, product(step.part.shape)), step.part, getRunning(), window);
+      mergePart(this.#reducer, step, viewAsTotals(output.buffer, product(step.part.shape)), getRunning(), window);
       releaseBytes(output);
       await yieldToEventLoop(taskSignal);
     };
@@ -148,13 +160,11 @@ export class WindowReducer {
     for (const { window: part } of splitByBlocks(window, keptBlockShape)) {
       const bounds = { start: [...part.start, start], shape: [...part.shape, stop - start] };
       const source = replaceAxes(getFullWindow(this.#level), [...this.#keptAxes, this.#axis], bounds);
-      let windows: Window[] = [];
-      for (const block of splitByBlocks(source, blockShape)) {
-        if (windows.push(block.window) < blocksPerTask) continue;
-        yield { part, windows };
-        windows = [];
+      const stepShape = blockShape.with(this.#axis, blocksPerTask * blockShape[this.#axis]);
+      for (const { window: blocks } of splitByBlocks(source, stepShape)) {
+        const windows = Array.from(splitByBlocks(blocks, blockShape), (block) => block.window);
+        yield { part, windows, isFirst: blocks.start[this.#axis] === start };
       }
-      if (windows.length > 0) yield { part, windows };
     }
   }
 

@@ -1,4 +1,4 @@
-import { type BigIntStats, close, fstat, open, read } from "node:fs";
+import { type BigIntStats, closeSync, constants, fstatSync, open, read } from "node:fs";
 import { readdir, stat } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { join, resolve } from "node:path";
@@ -17,13 +17,18 @@ import { type ByteRange, type ByteSuffix, clampRange, fileTooLargeError, type St
  */
 const openFiles = new Queue(Math.min(64, Math.max(8, 4 * availableParallelism())));
 
-// Plain descriptors cost less for each file than the handles of `fs/promises`.
-const [openFile, statFile, readFile, closeFile] = [
-  promisify(open),
-  promisify(fstat),
-  promisify(read),
-  promisify(close),
-];
+// Each hand-over to Node's I/O threads costs more than reading a chunk that the system has cached. So only the two calls
+// that may wait for a disk are asynchronous, and a file is described and closed at once.
+const [openAsync, readAsync] = [promisify(open), promisify(read)];
+
+/** Opens a file, or returns undefined if there is none. Without `O_NONBLOCK`, opening a named pipe would wait for ever. */
+function openFile(path: string): Promise<number | undefined> {
+  return openAsync(path, constants.O_RDONLY | constants.O_NONBLOCK).catch(async (error: NodeJS.ErrnoException) => {
+    // A folder or a socket that cannot be opened is no file either.
+    const isFile = error.code !== "ENOENT" && (await stat(path).catch(ignoreAbsence))?.isFile();
+    return isFile ? throwReadError(error) : undefined;
+  });
+}
 
 /** The ETag is the one that Rust's object_store gives a local file, and so the one that Icechunk records for it. */
 function describeVersion({ ino, mtime, mtimeNs, size }: BigIntStats): FileVersion {
@@ -42,22 +47,20 @@ export function createFileSystemStore(pathOrFileUrl: string): Store | undefined 
     limit: number,
     signal: AbortSignal | undefined,
   ): Promise<Uint8Array | undefined> {
-    // Only regular files are opened, because opening a named pipe would wait for ever.
-    const file = (await stat(path).catch(ignoreAbsence))?.isFile()
-      ? await openFile(path, "r").catch(ignoreAbsence)
-      : undefined;
+    const file = await openFile(path);
     try {
-      const status = file === undefined ? undefined : await statFile(file, { bigint: true });
+      const found = file === undefined ? undefined : fstatSync(file, { bigint: true });
+      const status = found?.isFile() ? found : undefined;
       if (range) versions.check(path, status && describeVersion(status));
       if (file === undefined || !status) return undefined;
       const size = Number(status.size);
       if (!range && size > limit) throw fileTooLargeError(path, limit);
       const [start, end] = clampRange(range, size);
       const bytes = allocateForRead(end - start, signal);
-      const { bytesRead } = await readFile(file, bytes, 0, bytes.length, start).catch(throwReadError);
+      const { bytesRead } = await readAsync(file, bytes, 0, bytes.length, start).catch(throwReadError);
       return bytesRead < bytes.length ? bytes.subarray(0, bytesRead) : bytes;
     } finally {
-      if (file !== undefined) await closeFile(file);
+      if (file !== undefined) closeSync(file);
     }
   }
 

@@ -135,14 +135,40 @@ function createArealScale(grid: Grid, sphere: AuthalicSphere, [columns, rows]: r
   return (column, row) => measure(column, row, enlargement) || measure(column, row, 1);
 }
 
+/** A parabola by its value at `first`, its mean slope from there to `last`, and how it bends between them. */
+interface Parabola {
+  readonly first: number;
+  readonly last: number;
+  readonly start: number;
+  readonly slope: number;
+  readonly curvature: number;
+}
+
 /**
  * Returns the parabola through three values at ascending positions. Where positions coincide, it is a line or a
  * constant.
  */
-function fitParabola([first, middle, last]: readonly number[], [a, b, c]: readonly number[]): (x: number) => number {
+function fitParabola(positions: readonly number[], a: number, b: number, c: number): Parabola {
+  const first = positions[0];
+  const middle = positions[1];
+  const last = positions[2];
   const slope = last > first ? (c - a) / (last - first) : 0;
   const curvature = middle > first ? (b - a - slope * (middle - first)) / ((middle - first) * (middle - last)) : 0;
-  return (x) => a + (x - first) * (slope + curvature * (x - last));
+  return { first, last, start: a, slope, curvature };
+}
+
+function evaluateParabola({ first, last, start, slope, curvature }: Parabola, x: number): number {
+  return start + (x - first) * (slope + curvature * (x - last));
+}
+
+/** Writes a parabola's value at each whole position from its first to its last. Position 0 is at `offset`. */
+function writeParabola({ first, last, start, slope, curvature }: Parabola, target: Float64Array, offset: number): void {
+  for (let x = first; x <= last; x++) target[offset + x] = start + (x - first) * (slope + curvature * (x - last));
+}
+
+/** Turns the scales of a row of cells, from `offset` on, into their areas. */
+function multiplyByCellSizes(scales: Float64Array, offset: number, widths: Float64Array, height: number): void {
+  for (let x = 0; x < widths.length; x++) scales[offset + x] *= widths[x] * height;
 }
 
 /**
@@ -168,23 +194,22 @@ function interpolateScales(measureScale: ArealScale, width: number, height: numb
     const samples = xs.map((column) => ys.map((row) => measure(column, row)));
     // Every cell of a box this small is one of the samples.
     if (spanX === 1 && spanY === 1) return;
-    const columnFits = samples.map((values) => fitParabola(ys, values));
-    const fitRow = (row: number) =>
+    const [leftFit, middleFit, rightFit] = samples.map(([a, b, c]) => fitParabola(ys, a, b, c));
+    const fitRow = (row: number): Parabola =>
       fitParabola(
         xs,
-        columnFits.map((fit) => fit(row)),
+        evaluateParabola(leftFit, row),
+        evaluateParabola(middleFit, row),
+        evaluateParabola(rightFit, row),
       );
     const checks = [top, bottom].flatMap((cornerY) =>
       [left, right].map((cornerX) => {
         const [column, row] = [(cornerX + middleX) >> 1, (cornerY + middleY) >> 1];
-        return { exact: measure(column, row), fitted: fitRow(row)(column) };
+        return { exact: measure(column, row), fitted: evaluateParabola(fitRow(row), column) };
       }),
     );
     if (checks.every(({ exact, fitted }) => Math.abs(exact - fitted) <= RELATIVE_TOLERANCE * exact)) {
-      for (let row = top; row <= bottom; row++) {
-        const fit = fitRow(row);
-        for (let column = left; column <= right; column++) scales[row * TILE_CELLS + column] = fit(column);
-      }
+      for (let row = top; row <= bottom; row++) writeParabola(fitRow(row), scales, row * TILE_CELLS);
       return;
     }
     if (Math.max(spanX, spanY) <= MAX_SKIPPED_CELLS && samples.flat().every(Number.isNaN)) return;
@@ -232,8 +257,8 @@ export function createCellAreaReader(grid: Grid): CellAreaReader {
     if (cached) return cached;
     const [width, height] = [Math.min(TILE_CELLS, widths.length - left), Math.min(TILE_CELLS, heights.length - top)];
     const areas = interpolateScales((x, y) => measureScale(left + x, top + y), width, height);
-    for (let y = 0; y < height; y++)
-      for (let x = 0; x < width; x++) areas[y * TILE_CELLS + x] *= widths[left + x] * heights[top + y];
+    const tileWidths = widths.subarray(left, left + width);
+    for (let y = 0; y < height; y++) multiplyByCellSizes(areas, y * TILE_CELLS, tileWidths, heights[top + y]);
     tiles.set(key, areas);
     return areas;
   };

@@ -42,6 +42,8 @@ const MAX_SAMPLED_CELLS = 16;
 // 0 or 1 is snapped to that. These are the bounds of the tolerance.
 const MIN_SLIVER_FRACTION = 1e-7;
 const MAX_SLIVER_FRACTION = 0.01;
+/** How many projected points are remembered for the patches that share them. */
+const MAX_REMEMBERED_POINTS = 2 ** 14;
 // A point is tested against a zone by clipping the zone to a tiny square round it.
 const PROBE_HALF_WIDTH = 1e-7;
 const PROBE_AREA = 4e-14;
@@ -92,6 +94,23 @@ function chooseZoneSpace(grid: Grid, { zones, crs }: ZoneCollection) {
 }
 
 /**
+ * Returns a projection that remembers its latest results. A patch shares most of its samples with its parent and its
+ * neighbours, and projecting a point is the slowest step.
+ */
+function rememberPoints(project: (point: Point) => Point | null): (x: number, y: number) => Point | null {
+  const byY = new Map<number, Map<number, Point | null>>();
+  let count = 0;
+  return (x, y) => {
+    const known = byY.get(y)?.get(x);
+    if (known !== undefined) return known;
+    if (++count % MAX_REMEMBERED_POINTS === 0) byY.clear();
+    const projected = project([x, y]);
+    byY.set(y, (byY.get(y) ?? new Map()).set(x, projected));
+    return projected;
+  };
+}
+
+/**
  * Returns the fraction of a cell that may be an error of rounding. Coordinates that are stored as float32 put an edge
  * that is meant to be at 60.8 a little to one side of it, by up to 2⁻²³ of the coordinate.
  */
@@ -106,17 +125,22 @@ function estimateSliverFraction({ centres, step }: CoordinateAxis): number {
 }
 
 /**
- * Adds to a leaf's fractions for each cell of a patch. `getFraction` takes the cell's index in the patch, row by row.
+ * Adds to a leaf's fractions for each cell of a patch. It adds `factor`, times the cell's entry in `covered` if that is
+ * given, which has the patch's cells row by row.
  */
 function addFractions(
   fractions: Float64Array,
   leaf: CellPatch,
   patch: CellPatch,
-  getFraction: (index: number) => number,
+  factor: number,
+  covered?: Float64Array,
 ): void {
-  const [left, top, width] = [Math.floor(patch.x) - leaf.x, Math.floor(patch.y) - leaf.y, Math.ceil(patch.width)];
-  for (let y = 0; y < patch.height; y++)
-    for (let x = 0; x < width; x++) fractions[(top + y) * leaf.width + left + x] += getFraction(y * width + x);
+  const width = Math.ceil(patch.width);
+  const corner = (Math.floor(patch.y) - leaf.y) * leaf.width + Math.floor(patch.x) - leaf.x;
+  for (let y = 0; y < patch.height; y++) {
+    const rowOffset = corner + y * leaf.width;
+    for (let x = 0; x < width; x++) fractions[rowOffset + x] += covered ? factor * covered[y * width + x] : factor;
+  }
 }
 
 /** Returns how much of each of its cells a patch holds. That is 1, unless it is narrower or shorter than a cell. */
@@ -167,7 +191,7 @@ function addExactCoverage(
   for (const { rings, fractions } of zones) {
     const ringsInCells = clipRings(rings.map(toCells), [0, 0, patch.width, patch.height]);
     const covered = computeCoverageFractions(ringsInCells, Math.ceil(patch.width), Math.ceil(patch.height));
-    if (fractions) addFractions(fractions, leaf, patch, (index) => orientation * covered[index]);
+    if (fractions) addFractions(fractions, leaf, patch, orientation, covered);
   }
 }
 
@@ -176,12 +200,22 @@ export function* rasterizeZones(grid: Grid, collection: ZoneCollection): Generat
   const [columns, rows] = computeCellEdges(grid);
   const sliver = Math.max(estimateSliverFraction(grid.x), estimateSliverFraction(grid.y));
   const { period, fromPlane, wholeZones, curvilinearCentres } = chooseZoneSpace(grid, collection);
+  const project = rememberPoints(fromPlane);
+  /** The patches above the leaves that are still to be visited, last first. */
+  const pending: Parameters<typeof visit>[] = [
+    [{ x: 0, y: 0, width: grid.x.size, height: grid.y.size }, wholeZones, {}],
+  ];
+  /** The rectangles that have been found since the last were yielded. */
+  let covered: CoveredPatch[] = [];
 
   /** Returns nine points of a patch in the zones' coordinates, in three rows of three. One off the Earth is null. */
   function samplePatch({ x, y, width, height }: CellPatch): (Point | null)[] {
-    const spans = [getCoordinateSpan(columns, x, width), getCoordinateSpan(rows, y, height)];
-    const [xs, ys] = spans.map(([start, end]) => [start, (start + end) / 2, end]);
-    return ys.flatMap((planeY) => xs.map((planeX) => fromPlane([planeX, planeY])));
+    const xs = getCoordinateSpan(columns, x, width);
+    const ys = getCoordinateSpan(rows, y, height);
+    const samples: (Point | null)[] = [];
+    for (const planeY of [ys[0], (ys[0] + ys[1]) / 2, ys[1]])
+      samples.push(project(xs[0], planeY), project((xs[0] + xs[1]) / 2, planeY), project(xs[1], planeY));
+    return samples;
   }
 
   /** Returns the stored centre of the cell that a patch starts in, if the grid is curvilinear. */
@@ -203,15 +237,11 @@ export function* rasterizeZones(grid: Grid, collection: ZoneCollection): Generat
     const probe: Box = [x - PROBE_HALF_WIDTH, y - PROBE_HALF_WIDTH, x + PROBE_HALF_WIDTH, y + PROBE_HALF_WIDTH];
     for (const { rings, fractions } of zones) {
       const winding = Math.round(sumSignedAreas(clipRings(rings, probe, period)) / PROBE_AREA);
-      if (fractions) addFractions(fractions, leaf, patch, () => winding * getCellFraction(patch));
+      if (fractions) addFractions(fractions, leaf, patch, winding * getCellFraction(patch));
     }
   }
 
-  function* visit(
-    patch: CellPatch,
-    parentZones: readonly ClippedZone[],
-    parent: SubdivisionState,
-  ): Generator<CoveredPatch[]> {
+  function visit(patch: CellPatch, parentZones: readonly ClippedZone[], parent: SubdivisionState): void {
     const size = Math.max(patch.width, patch.height);
     const samples = samplePatch(patch);
     if (size <= MAX_SAMPLED_CELLS && !curvilinearCentres && samples.every((sample) => !sample)) return;
@@ -233,9 +263,8 @@ export function* rasterizeZones(grid: Grid, collection: ZoneCollection): Generat
         const winding = findUniformWinding(rings, box);
         if (winding === undefined) crossing.push({ ...zone, rings });
         else if (!winding) continue;
-        else if (leaf && zone.fractions)
-          addFractions(zone.fractions, leaf, patch, () => winding * getCellFraction(patch));
-        else yield [{ zoneIndex: zone.zoneIndex, fraction: 1, ...patch }];
+        else if (leaf && zone.fractions) addFractions(zone.fractions, leaf, patch, winding * getCellFraction(patch));
+        else covered.push({ zoneIndex: zone.zoneIndex, fraction: 1, ...patch });
       }
       zones = crossing;
     }
@@ -260,13 +289,19 @@ export function* rasterizeZones(grid: Grid, collection: ZoneCollection): Generat
       // is.
       const isOneAxisUneven = leaf && matchesFit && hasEvenColumns !== hasEvenRows;
       const splitsWidth = isOneAxisUneven ? !hasEvenColumns : patch.width >= patch.height;
-      for (const half of splitPatch(patch, splitsWidth)) yield* visit(half, zones, { box, leaf });
+      const halves = splitPatch(patch, splitsWidth);
+      if (leaf) for (const half of halves) visit(half, zones, { box, leaf });
+      else pending.push([halves[1], zones, { box }], [halves[0], zones, { box }]);
     }
 
     if (!startsLeaf) return;
     const cellArea = box ? ((box[2] - box[0]) * (box[3] - box[1])) / (patch.width * patch.height) : 0;
-    yield zones.flatMap((zone) => encodeLeafRuns(zone, patch, sliver, cellArea));
+    for (const zone of zones) covered.push(...encodeLeafRuns(zone, patch, sliver, cellArea));
   }
 
-  yield* visit({ x: 0, y: 0, width: grid.x.size, height: grid.y.size }, wholeZones, {});
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    visit(...next);
+    yield covered;
+    covered = [];
+  }
 }
