@@ -16,6 +16,7 @@ const SUITES = [
   "archives",
   "reads",
   "codecs",
+  "analysis",
   "growth",
   "whole-file",
   "layouts",

@@ -30,8 +30,14 @@ async function decodeIntoPool({ job, bytes, what }: EncodedBlock, borrowed: Floa
   if (byteCount > MAX_POOLED_BLOCK_BYTES) return reportAsCorrupt(what, () => decodeBlock(job, bytes));
   const buffer = acquireBuffer(Math.ceil(byteCount / 8));
   borrowed.push(buffer);
-  const target = viewAs(job.dataType, new Uint8Array(buffer.buffer, 0, byteCount));
-  await reportAsCorrupt(what, () => withDecodedBlock(job, bytes, (values) => target.set(values as never)));
+  const memory = new Uint8Array(buffer.buffer, 0, byteCount);
+  // V8 copies out of shared memory one byte at a time unless both ends are aligned, which a codec's own copies are not.
+  // So shared bytes are moved out whole, to the memory that their values then replace.
+  const isMoved = !(bytes.buffer instanceof ArrayBuffer) && bytes.length <= byteCount;
+  if (isMoved) memory.set(bytes);
+  const encoded = isMoved ? memory.subarray(0, bytes.length) : bytes;
+  const target = viewAs(job.dataType, memory);
+  await reportAsCorrupt(what, () => withDecodedBlock(job, encoded, (values) => target.set(values as never)));
   return target;
 }
 

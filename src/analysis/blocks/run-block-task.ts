@@ -1,9 +1,10 @@
-import { countThreads, runTask } from "#platform/codec/pool/threads";
+import { countThreads, expectWork, runTask } from "#platform/codec/pool/threads";
 import { acquireBytes } from "../../array/blockwise/byte-pool.js";
 import type { SpatialLevel } from "../../array/blockwise/spatial-level.js";
 import { findBuiltInCodec } from "../../codec/registry.js";
 import type { Window } from "../../model/selection.js";
 import type { BlockTask } from "./block-task.js";
+import { getCellwiseForm } from "./cellwise.js";
 import type { EncodedBlock } from "./encoded-blocks.js";
 import { readViewSources, type ViewSources } from "./read-views.js";
 
@@ -11,6 +12,9 @@ import { readViewSources, type ViewSources } from "./read-views.js";
 const SLOW_CODEC_BYTES_PER_MS = 100_000;
 const FAST_CODEC_BYTES_PER_MS = 1_000_000;
 const VALUES_PER_MS = 500_000;
+
+/** With their decoding, this many values take about this long, which pays for a thread. More start if tasks pile up. */
+const [FIRST_THREAD_VALUES, FIRST_THREAD_MS] = [2 ** 23, 50];
 
 /** One run of a block task. */
 export interface BlockWork<Settings> {
@@ -59,6 +63,13 @@ export async function runBlockTask<Settings>(
   } finally {
     release();
   }
+}
+
+/** Lets a thread start while the first blocks are fetched, if a pass over `cellCount` cells of a level is worth one. */
+export function announcePass(level: SpatialLevel, cellCount: number): void {
+  const { operands } = getCellwiseForm(level);
+  const canShare = operands.every(({ level: { values } }) => "source" in values.readBlock);
+  if (canShare && cellCount * operands.length >= FIRST_THREAD_VALUES) expectWork(FIRST_THREAD_MS);
 }
 
 /** Returns by how much to multiply a budget of memory for tasks in flight, so that it keeps every thread busy. */

@@ -8,7 +8,7 @@ import { Queue } from "../../array/queue.js";
 import { computeOffset, computeStrides, iterateIndices, product } from "../../array/shape.js";
 import type { Window } from "../../model/selection.js";
 import { estimateViewBytes } from "../blocks/read-views.js";
-import { getThreadFactor, runBlockTask } from "../blocks/run-block-task.js";
+import { announcePass, getThreadFactor, runBlockTask } from "../blocks/run-block-task.js";
 import type { Reducer } from "./reduction.js";
 import {
   BYTES_PER_TOTAL,
@@ -77,6 +77,8 @@ export class WindowReducer {
   readonly #keptAxes: readonly number[];
   /** Lets one window at a time start its tasks, so that few have totals in memory. */
   readonly #turns = new Queue(1);
+  /** The cells of the input under all the windows that are being computed. */
+  #pendingCells = 0;
   #limits: { blocksPerTask: number; tasks: Queue } | undefined;
 
   /** `range` is the start and the stop along the reduced axis. */
@@ -90,6 +92,17 @@ export class WindowReducer {
 
   /** Computes a window of the result, in C order. */
   async compute(window: Window, signal?: AbortSignal): Promise<Float64Array> {
+    const inputCells = product(window.shape) * (this.#range[1] - this.#range[0]);
+    this.#pendingCells += inputCells;
+    announcePass(this.#level, this.#pendingCells);
+    try {
+      return await this.#reduce(window, signal);
+    } finally {
+      this.#pendingCells -= inputCells;
+    }
+  }
+
+  async #reduce(window: Window, signal?: AbortSignal): Promise<Float64Array> {
     const failure = new AbortController();
     const taskSignal = forkSignal(signal, undefined, failure.signal);
     const { blocksPerTask, tasks } = this.#getLimits();

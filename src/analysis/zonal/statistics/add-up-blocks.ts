@@ -3,8 +3,9 @@ import { selectAxes } from "../../../array/blockwise/windows.js";
 import { product } from "../../../array/shape.js";
 import type { Window } from "../../../model/selection.js";
 import { iterateBlocks, iterateTaskOutputs } from "../../blocks/block-iterator.js";
+import { announcePass } from "../../blocks/run-block-task.js";
 import type { BlockCoverage, ZonalPlan } from "../zonal-plan.js";
-import type { ZoneAccumulator } from "./accumulator.js";
+import { needsHistogram, type StatisticsRequest, type ZoneAccumulator } from "./accumulator.js";
 import { type BatchCache, countCoveredCells, MAX_PART_CELLS } from "./cell-batches.js";
 import { BATCH_TOTALS_LENGTH, momentsTask, visitBatches } from "./moments-task.js";
 
@@ -20,14 +21,24 @@ export interface ZoneBlock {
 /** Adds one block to the accumulators, of which there is a list for each zone with one for each of the block's slices. */
 type AddBlock = (accumulators: readonly ZoneAccumulator[][]) => void | Promise<void>;
 
-/** Returns whether the batches of each of a plan's blocks are few enough to give to one task. */
-export function fitsTasks(plan: ZonalPlan): boolean {
-  for (const coverage of plan.listBlocks()) if (countCoveredCells(coverage) > MAX_PART_CELLS) return false;
-  return true;
+/**
+ * Chooses how to take the first pass, and lets a thread start for it if that is worthwhile. Tasks cannot fill histograms,
+ * and each must hold all the batches of its block at once.
+ */
+export function prepareFirstPass(plan: ZonalPlan, request: StatisticsRequest): typeof addUpInPlace {
+  if (needsHistogram(request)) return addUpInPlace;
+  let totalCells = 0;
+  for (const coverage of plan.listBlocks()) {
+    const cellCount = countCoveredCells(coverage);
+    if (cellCount > MAX_PART_CELLS) return addUpInPlace;
+    totalCells += cellCount;
+  }
+  announcePass(plan.level, totalCells * product(selectAxes(plan.window, plan.level.otherAxes).shape));
+  return addUpInTasks;
 }
 
 /** Takes a pass in which each block is added up by a task, on the thread that decodes it. It fills no histograms. */
-export async function* addUpInTasks(
+async function* addUpInTasks(
   level: SpatialLevel,
   blocks: Iterable<ZoneBlock>,
   cache: BatchCache,

@@ -7,7 +7,7 @@ import type { Watch } from "../../watch.js";
 import { type CellAreaReader, createCellAreaReader } from "../coverage/cell-areas.js";
 import type { BlockCoverage, ZonalPlan } from "../zonal-plan.js";
 import { needsHistogram, type StatisticsRequest, ZoneAccumulator, type ZoneStatistics } from "./accumulator.js";
-import { addUpInPlace, addUpInTasks, fitsTasks, type ZoneBlock } from "./add-up-blocks.js";
+import { addUpInPlace, prepareFirstPass, type ZoneBlock } from "./add-up-blocks.js";
 import { BatchCache } from "./cell-batches.js";
 
 // The number of distinct values that are held for percentiles: in all the accumulators that are being filled at one
@@ -75,8 +75,7 @@ export async function* computeZonalStatistics(
   }
 
   // The first pass through all groups is one stream, so the next group's blocks travel while this one's are added up.
-  const canUseTasks = !needsHistogram(request) && fitsTasks(plan);
-  const addUpFirstPass = canUseTasks ? addUpInTasks : addUpInPlace;
+  const addUpFirstPass = prepareFirstPass(plan, request);
   const firstPass = addUpFirstPass(level, listFirstPassReads(), batches, forkSignal(signal, true));
   try {
     for (const group of groups) {
