@@ -23,6 +23,8 @@ export interface ByteSuffix {
 export interface Store {
   /** The source's name in messages. It holds no credentials. */
   readonly name: string;
+  /** Whether its files are on this machine, so that reading one again costs little. */
+  readonly isLocal?: boolean;
   /**
    * Returns the bytes of a file, or of a range of it. A range that passes the end gives the bytes that there are. With
    * no range, a file longer than `limit` is an error. A store may call `onStart` with as much of the range as has
@@ -86,6 +88,7 @@ export function listChildNames(paths: Iterable<string>, folder: string): string[
 /** Returns a file or a folder of one store as a store of its own. */
 export function createSubStore(store: Store, path: string): Store {
   return {
+    isLocal: store.isLocal,
     name: path.startsWith("../")
       ? store.name.replace(/[^/]*$/, () => path.slice(3))
       : `${store.name}/${path}`.replace(/\/$/, ""),

@@ -1,8 +1,7 @@
-import { allowPooledBytes, isPooled } from "../../array/blockwise/byte-pool.js";
+import { allowPooledBytes } from "../../array/blockwise/byte-pool.js";
 import type { DecodeJob } from "../../codec/decode.js";
 import { type BlockRequest, type ReadContext, readDecodedBlock } from "../../formats/context.js";
 import type { TypedArray } from "../../model/data-type.js";
-import type { CacheLoader } from "../../store/cache.js";
 
 /** A block that has been fetched and not yet decoded. */
 export interface EncodedBlock {
@@ -11,8 +10,6 @@ export interface EncodedBlock {
   /** The block's name in messages. */
   readonly what: string;
 }
-
-type FetchedBytes = Awaited<ReturnType<BlockRequest["fetch"]>>;
 
 /**
  * Reads a block for a single pass through the data. If the cache would only drop its values, the block is left encoded,
@@ -23,25 +20,20 @@ export async function readBlockOnce(
   request: BlockRequest,
   signal: AbortSignal,
 ): Promise<EncodedBlock | TypedArray | null> {
-  const { cache } = context;
+  const { cache, store } = context;
   // Bytes from a network stay in the cache for a moment, so that two analyses of the same blocks fetch them once.
   const bytesKey = `${request.key} encoded`;
-  /** Pooled bytes cannot have a second owner, so the cache holds null for them. They are local, and cheap to reread. */
-  let pooled: FetchedBytes;
-  const loadBytes: CacheLoader<FetchedBytes | null> = async (loadSignal) => {
-    const fetched = await request.fetch(allowPooledBytes(loadSignal));
-    if (!fetched || !isPooled(fetched.bytes)) return { value: fetched, bytes: fetched?.bytes.length ?? 0 };
-    pooled = fetched;
-    return { value: null, bytes: 0 };
-  };
-
-  if (cache.skipOnce(request.key) && !cache.has(bytesKey)) {
-    const fetched = (await cache.get(bytesKey, loadBytes, signal)) ?? pooled;
-    return fetched ? { ...fetched, what: request.what } : null;
+  if (cache.skipOnce(request.key)) {
+    const fetched = await (store.isLocal ? request.fetch(allowPooledBytes(signal)) : fetchShared(signal));
+    return fetched ? { bytes: fetched.bytes, job: fetched.job, what: request.what } : null;
   }
-  const fetch = async (fetchSignal: AbortSignal): Promise<FetchedBytes> => {
-    const shared = cache.has(bytesKey) ? await cache.get(bytesKey, loadBytes, fetchSignal) : null;
-    return shared === null ? request.fetch(fetchSignal) : shared;
-  };
-  return readDecodedBlock(context, { ...request, fetch }, signal);
+  return readDecodedBlock(context, cache.has(bytesKey) ? { ...request, fetch: fetchShared } : request, signal);
+
+  function fetchShared(fetchSignal: AbortSignal): ReturnType<BlockRequest["fetch"]> {
+    const load = async (loadSignal: AbortSignal) => {
+      const value = await request.fetch(loadSignal);
+      return { value, bytes: value?.bytes.length ?? 0 };
+    };
+    return cache.get(bytesKey, load, fetchSignal);
+  }
 }

@@ -20,6 +20,9 @@ export interface ViewSources {
   readonly layouts: readonly ViewLayout[];
 }
 
+/** Node warns of a leak when one signal has more than ten listeners. */
+const MAX_READS_PER_SIGNAL = 8;
+
 /** A block among the sources. `start` is the index in the whole array of its first value. */
 interface PlacedBlock {
   readonly block: number;
@@ -34,24 +37,37 @@ class BlockCollector {
   readonly computed: TypedArray[] = [];
   readonly #reads = new Map<BlockArray, Map<string, Promise<PlacedBlock>>>();
   readonly #mayStayEncoded: boolean;
+  readonly signal: AbortSignal;
+  #readCount = 0;
 
-  constructor(mayStayEncoded: boolean) {
+  constructor(mayStayEncoded: boolean, signal: AbortSignal) {
     this.#mayStayEncoded = mayStayEncoded;
+    this.signal = signal;
   }
 
   /** Reads the block that holds a window, or only the window if it is derived or lies in several blocks. */
-  async read(values: BlockArray, window: Window, signal: AbortSignal): Promise<PlacedBlock> {
+  read({ level: { values }, hasSameBlocks }: CellwiseOperand, window: Window): Promise<PlacedBlock> {
     const array = values.narrowTo?.(window) ?? values;
     const { start: position, shape: counts } = findBlockRange(window, array.blockShape);
-    if (values.formula || product(counts) !== 1) {
-      const data = await (values.formula?.compute(window, signal) ?? readWindow(values, window, signal));
-      if (values.formula) this.computed.push(data);
-      return { block: this.blocks.push(data) - 1, strides: computeStrides(window.shape), start: window.start };
-    }
+    if (values.formula || product(counts) !== 1)
+      return this.#readWindow(values, window, this.#takeSignal(hasSameBlocks));
     const reads = this.#reads.get(array) ?? new Map<string, Promise<PlacedBlock>>();
-    const read = reads.get(position.join()) ?? this.#readBlock(array, position, signal);
+    const read = reads.get(position.join()) ?? this.#readBlock(array, position, this.#takeSignal(hasSameBlocks));
     this.#reads.set(array, reads.set(position.join(), read));
     return read;
+  }
+
+  /** Returns the signal for one more read. A new signal outlives its use by long, so one is made only where needed. */
+  #takeSignal(isReadOnce: boolean): AbortSignal {
+    const singlePass = isReadOnce && isSinglePass(this.signal);
+    const canShare = singlePass === isSinglePass(this.signal) && ++this.#readCount <= MAX_READS_PER_SIGNAL;
+    return canShare ? this.signal : forkSignal(this.signal, singlePass);
+  }
+
+  async #readWindow(values: BlockArray, window: Window, signal: AbortSignal): Promise<PlacedBlock> {
+    const data = await (values.formula?.compute(window, signal) ?? readWindow(values, window, signal));
+    if (values.formula) this.computed.push(data);
+    return { block: this.blocks.push(data) - 1, strides: computeStrides(window.shape), start: window.start };
   }
 
   async #readBlock(array: BlockArray, position: readonly number[], signal: AbortSignal): Promise<PlacedBlock> {
@@ -72,15 +88,15 @@ class BlockCollector {
 async function readOperand(
   collector: BlockCollector,
   result: SpatialLevel,
-  { level, resultAxes, findWindow }: CellwiseOperand,
+  operand: CellwiseOperand,
   window: Window,
-  signal: AbortSignal,
 ): Promise<OperandLayout> {
-  const { raster, values, xAxis, yAxis } = level;
+  const { level, resultAxes, findWindow } = operand;
+  const { raster, xAxis, yAxis } = level;
   const ownWindow = findWindow(window);
   const [{ block, strides, start }, mask] = await Promise.all([
-    collector.read(values, ownWindow, signal),
-    level.mask && readWindow(level.mask, selectAxes(ownWindow, [yAxis, xAxis]), signal),
+    collector.read(operand, ownWindow),
+    level.mask && readWindow(level.mask, selectAxes(ownWindow, [yAxis, xAxis]), collector.signal),
   ]);
   const slices = selectAxes(window, result.otherAxes);
   const sliceAxes = resultAxes.map((axis) => result.otherAxes.indexOf(axis));
@@ -116,18 +132,12 @@ export async function readViewSources(
   signal: AbortSignal,
 ): Promise<{ sources: ViewSources; release(): void }> {
   const { operands, expression } = getCellwiseForm(level);
-  const collector = new BlockCollector(mayStayEncoded);
+  const collector = new BlockCollector(mayStayEncoded, signal);
   const readLayout = async (window: Window): Promise<ViewLayout> => ({
     sliceCount: product(selectAxes(window, level.otherAxes).shape),
     height: window.shape[level.yAxis],
     width: window.shape[level.xAxis],
-    operands: await Promise.all(
-      operands.map((operand) => {
-        const isOnlyRead = windows.length * operands.length === 1 && operand.hasSameBlocks;
-        const ownSignal = isOnlyRead ? signal : forkSignal(signal, isSinglePass(signal) && operand.hasSameBlocks);
-        return readOperand(collector, level, operand, window, ownSignal);
-      }),
-    ),
+    operands: await Promise.all(operands.map((operand) => readOperand(collector, level, operand, window))),
     expression,
   });
   const { blocks, computed } = collector;

@@ -42,14 +42,18 @@ function createFormula(program: ExpressionProgram, getOperands: () => readonly A
     for (const input of inputs.slice(1)) releaseBuffer(input);
     return inputs[0];
   };
+  let form: CellwiseForm | undefined;
   /** An operand on another grid has to be resampled first, so the expression is then computed a window at a time. */
   const getForm = (): CellwiseForm | undefined => {
     if (getOperands().some(({ lookup }) => lookup)) return undefined;
-    const operands = getOperands().map((operand) => ({
-      ...operand,
-      findWindow: (window: Window) => findOperandWindow(operand, window),
-    }));
-    return { operands, expression: program.instructions };
+    form ??= {
+      operands: getOperands().map((operand) => ({
+        ...operand,
+        findWindow: (window: Window) => findOperandWindow(operand, window),
+      })),
+      expression: program.instructions,
+    };
+    return form;
   };
   return {
     reads: (window) =>

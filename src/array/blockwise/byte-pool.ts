@@ -23,11 +23,6 @@ export function acquireBytes(length: number): Uint8Array {
   return bytes;
 }
 
-/** Returns whether some bytes are the very array that `acquireBytes` returned, and have not been released. */
-export function isPooled(bytes: Uint8Array): boolean {
-  return inUse.has(bytes);
-}
-
 /** Gives bytes back to the pool, after which they must not be used. Bytes from elsewhere are ignored. */
 export function releaseBytes(bytes: Uint8Array): void {
   if (!inUse.delete(bytes)) return;

@@ -66,6 +66,7 @@ export function createFileSystemStore(pathOrFileUrl: string): Store | undefined 
 
   return {
     name: root,
+    isLocal: true,
     get: (key, range, signal, limit = MAX_BLOCK_BYTES) =>
       openFiles.run(() => readRange(join(root, key), range, limit, signal), signal),
     list: (key) => readdir(join(root, key)).catch(ignoreAbsence),
