@@ -12,6 +12,8 @@ import { createEvaluator, type Evaluator, type Instruction } from "../expression
 
 /** Up to this many values, a plain loop is faster than `subarray` and `set`. */
 const MAX_LOOP_COPY_LENGTH = 32;
+/** Converting this many unwanted values between two runs costs less than a copy for each run, and makes no garbage. */
+const MAX_COPIED_GAP = 192;
 
 /** Says where the stored values of a window lie in one decoded block, and what they mean. */
 export interface OperandLayout {
@@ -44,13 +46,16 @@ export type CellRuns = Int32Array;
 /** The runs that `readCells` makes. A vector of cells has at most one for each cell. */
 const rowRuns: CellRuns = new Int32Array(3 * VECTOR_LENGTH);
 
+/** The first three scratch vectors as one, which leaves room for the gaps between runs. */
+const span = new Float64Array(cellValues.buffer, cellValues.byteOffset, 3 * VECTOR_LENGTH);
+
 const maskNodata = getSimdKernel("mask");
 
 /** The steps from stored values to physical ones. Together they must agree with `toPhysical`. */
 const { copyStored, convertStored, hideMasked } = withScratchVectors((values) => ({
   copyStored(data: TypedArray, from: number, stride: number, count: number, to: number): void {
-    if (stride === 1 && count > MAX_LOOP_COPY_LENGTH) values.set(data.subarray(from, from + count) as Float64Array, to);
-    else for (let i = 0; i < count; i++) values[to + i] = data[from + i * stride] as number;
+    if (stride === 1 && count > MAX_LOOP_COPY_LENGTH) span.set(data.subarray(from, from + count) as Float64Array, to);
+    else for (let i = 0; i < count; i++) span[to + i] = data[from + i * stride] as number;
   },
 
   convertStored(length: number, encoding: Encoding): void {
@@ -72,6 +77,11 @@ const { copyStored, convertStored, hideMasked } = withScratchVectors((values) =>
     }
   },
 }));
+
+/** Returns how far a run's first value is from that of the window's corner. */
+function findRunOffset({ rowStride, columnStride }: OperandLayout, runs: CellRuns, run: number): number {
+  return runs[3 * run] * rowStride + runs[3 * run + 1] * columnStride;
+}
 
 /**
  * Reads the physical values of a window that lies within one block. Values are converted as they are read: scale and
@@ -126,27 +136,31 @@ export class BlockView {
 
   /** Returns the number of cells that it read. */
   #readOperand(operand: OperandLayout, slice: number, runs: CellRuns, firstRun: number, endRun: number): number {
-    const { rowStride, columnStride, mask } = operand;
+    const { columnStride, mask } = operand;
     const data = this.#blocks[operand.block];
     const encoding = operand.encodings[slice];
     // 64-bit integers are converted as they are copied, since a double could not be compared with their nodata exactly.
     const isBigInt = data instanceof BigInt64Array || data instanceof BigUint64Array;
+    const maxGap = columnStride === 1 && !isBigInt ? MAX_COPIED_GAP : 0;
     let length = 0;
-    for (let at = 3 * firstRun; at < 3 * endRun; ) {
-      const runOffset = runs[at] * rowStride + runs[at + 1] * columnStride;
-      // Runs that follow one another in memory are copied as one.
-      let count = 0;
-      do {
-        count += runs[at + 2];
-        at += 3;
-      } while (
-        at < 3 * endRun &&
-        runs[at] * rowStride + runs[at + 1] * columnStride === runOffset + count * columnStride
-      );
-      const from = operand.sliceOffsets[slice] + runOffset;
+    for (let run = firstRun; run < endRun; ) {
+      // Runs that follow one another closely in memory are copied as one, and the gaps between them are then closed.
+      const spanStart = findRunOffset(operand, runs, run);
+      let count = runs[3 * run + 2];
+      let endOfSpan = run + 1;
+      for (; endOfSpan < endRun; endOfSpan++) {
+        const gap = findRunOffset(operand, runs, endOfSpan) - spanStart - count * columnStride;
+        const extended = count + gap + runs[3 * endOfSpan + 2];
+        if (gap < 0 || gap > maxGap || length + extended > span.length) break;
+        count = extended;
+      }
+      const from = operand.sliceOffsets[slice] + spanStart;
       if (!isBigInt) copyStored(data, from, columnStride, count, length);
-      else for (let i = 0; i < count; i++) cellValues[length + i] = toPhysical(data[from + i * columnStride], encoding);
-      length += count;
+      else for (let i = 0; i < count; i++) span[length + i] = toPhysical(data[from + i * columnStride], encoding);
+      for (const spanTo = length; run < endOfSpan; length += runs[3 * run + 2], run++) {
+        const copiedTo = maxGap > 0 ? spanTo + findRunOffset(operand, runs, run) - spanStart : length;
+        if (copiedTo > length) span.copyWithin(length, copiedTo, copiedTo + runs[3 * run + 2]);
+      }
     }
     if (!isBigInt) convertStored(length, encoding);
     if (mask) hideMasked(mask, this.width, runs, firstRun, endRun);
