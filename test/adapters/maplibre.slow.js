@@ -193,6 +193,18 @@ test("layers share workers and what they have read, unless their headers differ,
   await expect.poll(() => listWorkers(page), PATIENTLY).toEqual([]);
 });
 
+test("a layer reads nothing until it is added, unless it is preloaded", async () => {
+  const page = await site.openMap({ zoom: 2.5 });
+  await page.evaluate((props) => void Object.assign(globalThis, { early: new RasterLensLayer(props) }), cube());
+  expect(await listWorkers(page)).toEqual([]);
+  await page.evaluate(() => void early.preload());
+  await expect.poll(() => page.evaluate(() => early.getDimensions().length), PATIENTLY).toBe(2);
+  site.data.log = [];
+  await page.evaluate(() => new Promise((onReady) => map.addLayer(early.setProps({ onReady }))));
+  expect(await greys(page)).toEqual(both(0));
+  expect(site.data.log.map(({ path }) => path.split("/").at(-1)).sort()).toEqual(["0.0.0.0", "0.0.0.1"]);
+});
+
 test("the layer draws again after a worker has crashed, and reports one that keeps crashing", async () => {
   const page = await openCube({ tidx: 2 });
   await page.evaluate(() => nextReady(crashReader));

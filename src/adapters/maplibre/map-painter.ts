@@ -8,6 +8,20 @@ import { type PerspectiveCamera, projectFlat } from "../perspective/perspective-
 import { closeSeams } from "../perspective/seams.js";
 import { GlobeMesh } from "./globe-mesh.js";
 
+/** It has no tiles. Painting it compiles the usual shader while the first bytes travel. */
+const USUAL_DRAWING: RasterDrawing = {
+  quads: [],
+  coloring: {
+    mode: "scale",
+    ranges: [],
+    isLog: false,
+    table: new Uint8Array(4),
+    firstValue: 0,
+    opacity: 1,
+    isShaded: false,
+  },
+};
+
 /** Paints drawings in MapLibre's own context. */
 export class MapPainter {
   readonly #gl: WebGL2RenderingContext;
@@ -21,19 +35,18 @@ export class MapPainter {
     this.#painter = new TilePainter(gl);
   }
 
-  /** Paints on the screen, in some copies of the world. Returns false, and paints nothing, while shaders compile. */
-  paintInView(drawing: RasterDrawing, camera: PerspectiveCamera, copies: readonly number[]): boolean {
-    if (camera.globe) {
-      this.#mesh ??= new GlobeMesh(this.#gl);
-      return this.#paint(closeSeams(drawing), this.#mesh.place(camera, drawing));
-    }
-    return this.#paint(closeSeams(drawing), {
+  /** Paints on the screen, in some copies of the world. */
+  paintInView(drawing: RasterDrawing | undefined, camera: PerspectiveCamera, copies: readonly number[]): void {
+    const shown = drawing ?? USUAL_DRAWING;
+    if (camera.globe) this.#mesh ??= new GlobeMesh(this.#gl);
+    const placement: TilePlacement = (camera.globe && this.#mesh?.place(camera, shown)) ?? {
       copies: copies.map((copy) => (x, y) => projectFlat(camera.flatMatrix, x + copy, y)),
-    });
+    };
+    this.#paint(closeSeams(shown), placement);
   }
 
   /** Does the same in the texture that MapLibre drapes over one tile of its terrain. */
-  paintOnTerrain(drawing: RasterDrawing, target: Pick<Tile, "z" | "x" | "y">): boolean {
+  paintOnTerrain(drawing: RasterDrawing, target: Pick<Tile, "z" | "x" | "y">): void {
     const area = getTileRectangle({ ...target, surface: "mercator", size: 0 });
     const scale = 2 * 2 ** target.z;
     // A quad outside the tile is left with no area, and not dropped, so that its texture stays on the GPU for the next.
@@ -42,7 +55,7 @@ export class MapPainter {
       rectangle: intersectRectangles(rectangle, area) ?? { left: -1, top: 0, right: -1, bottom: 0 },
     }));
     const project = (x: number, y: number): number[] => [(x - area.left) * scale - 1, 1 - (y - area.top) * scale, 0, 1];
-    return this.#paint({ ...drawing, quads }, { copies: [project] });
+    this.#paint({ ...drawing, quads }, { copies: [project] });
   }
 
   dispose(): void {
@@ -50,13 +63,15 @@ export class MapPainter {
     this.#mesh?.dispose();
   }
 
-  #paint(drawing: RasterDrawing, placement: TilePlacement): boolean {
+  #paint(drawing: RasterDrawing, placement: TilePlacement): void {
     const gl = this.#gl;
-    if (!this.#painter.prepare([drawing], placement)) return false;
+    const drawings = drawing.quads.length > 0 ? [drawing] : [];
+    this.#painter.compile([drawing], placement);
+    // MapLibre has cleared the screen, so a frame that went on without a new shader would make the layer blink.
+    this.#painter.prepare(drawings, placement, true);
     // After a custom layer, MapLibre sets again all the state that it uses. Other custom layers may not do so for this.
     const uniformBuffer = gl.getIndexedParameter(gl.UNIFORM_BUFFER_BINDING, 0);
-    this.#painter.paint([drawing], placement);
+    this.#painter.paint(drawings, placement);
     gl.bindBufferBase(gl.UNIFORM_BUFFER, 0, uniformBuffer);
-    return true;
   }
 }

@@ -74,11 +74,11 @@ export class MapRenderer {
       this.#view = { key, camera, copies };
       this.#controller.setView(error ?? view);
     }
-    this.#isInFrame = this.#isPainted = true;
-    this.#noteDrawing();
     // By now MapLibre has decided which tiles of the terrain to draw again, so a change shows there in the next frame.
-    if (!hasTerrain) this.#isPainted = true;
-    else if (!this.#isPainted) map.triggerRepaint();
+    const isLate = this.#noteDrawing() && hasTerrain;
+    if (isLate) map.triggerRepaint();
+    this.#isPainted = !isLate;
+    this.#isInFrame = true;
   }
 
   /** Paints on the screen, or on a tile of the terrain. */
@@ -91,17 +91,15 @@ export class MapRenderer {
         throw new RasterLensError("unsupported", `${problem} Turn the terrain off, or use a current MapLibre 6.`);
       }
       this.#painter ??= new MapPainter(gl);
-      if (!drawing) return;
-      const painter = this.#painter;
-      if (target ? painter.paintOnTerrain(drawing, target) : painter.paintInView(drawing, view.camera, view.copies))
-        return;
-      this.#onDrawingChange();
+      if (!target) this.#painter.paintInView(drawing, view.camera, view.copies);
+      else if (drawing) this.#painter.paintOnTerrain(drawing, target);
     } catch (error) {
       const message = `The layer could not be drawn: ${getErrorMessage(error)}`;
       this.#paintError = error instanceof RasterLensError ? error : new RasterLensError("internal", message);
+      // The next frame gives the error to the controller.
+      this.#isPainted = false;
+      this.#map.triggerRepaint();
     }
-    this.#isPainted = false;
-    this.#map.triggerRepaint();
   }
 
   close(): void {
@@ -154,11 +152,13 @@ export class MapRenderer {
     return drawing && { ...drawing, coloring: { ...drawing.coloring, opacity: drawing.coloring.opacity * opacity } };
   }
 
-  #noteDrawing(): void {
+  /** Returns whether the drawing has changed since the last call. */
+  #noteDrawing(): boolean {
     const [before, inputs] = [this.#drawingInputs, listDrawingInputs(this.#getDrawing())];
-    if (inputs.length === before.length && inputs.every((input, at) => input === before[at])) return;
+    if (inputs.length === before.length && inputs.every((input, at) => input === before[at])) return false;
     this.#drawingInputs = inputs;
     this.#isPainted = false;
     this.#onDrawingChange();
+    return true;
   }
 }

@@ -43,7 +43,7 @@ export class RasterLensLayer implements LayerReadouts {
   readonly #controller: LayerController<MapLibreLayerProps>;
   #added: { map: MapLibreMap; renderer: MapRenderer; keeper: StyleKeeper } | undefined;
 
-  /** Makes a layer for `map.addLayer`. It reads nothing until it is added. */
+  /** Makes a layer for `map.addLayer`. It reads nothing until it is added or preloaded. */
   constructor(props: MapLibreLayerProps) {
     this.id = props.id ?? `rasterlens-${++unnamedLayers}`;
     this.#controller = new LayerController(props, {
@@ -60,6 +60,15 @@ export class RasterLensLayer implements LayerReadouts {
   /** Changes some props and keeps the rest. A prop that is given as undefined goes back to its default. */
   setProps(props: Partial<Omit<MapLibreLayerProps, "id">>): this {
     this.#controller.setProps(props);
+    return this;
+  }
+
+  /**
+   * Starts the workers and opens the source now, so that this overlaps the start of the map. If the layer is then never
+   * added, `remove` frees them.
+   */
+  preload(): this {
+    this.#controller.attach();
     return this;
   }
 
@@ -109,13 +118,16 @@ export class RasterLensLayer implements LayerReadouts {
         `The layer "${this.id}" is on another map. Make one layer for each map.`,
       );
     }
-    this.#release();
+    if (this.#added) this.#release();
+    const earlyError = this.#controller.error;
     this.#controller.attach();
     this.#added = {
       map,
       renderer: new MapRenderer(map, this.#controller, () => this.terrainTileRevision++),
       keeper: new StyleKeeper(map, this as CustomLayerInterface, this.#release),
     };
+    // A preloaded layer may have failed before it had a map to tell.
+    if (earlyError) queueMicrotask(() => this.#fireError(earlyError));
     // `map.remove()` does not tell a custom layer.
     map.on("remove", this.#release);
   }
@@ -159,6 +171,6 @@ export class RasterLensLayer implements LayerReadouts {
   #fireError(error: RasterLensError): void {
     const map = this.#added?.map;
     if (map?.listens("error")) map.fire("error", { error, layerId: this.id });
-    else if (!this.props.onError) console.error(error);
+    else if (map && !this.props.onError) console.error(error);
   }
 }

@@ -58,12 +58,17 @@ export class TilePainter {
     this.#uniformBuffer = gl.createBuffer();
   }
 
+  /** Starts to compile the shaders that some drawings need, and never waits for them. */
+  compile(drawings: readonly RasterDrawing[], placement: TilePlacement): WebGLProgram[] {
+    return drawings.map((drawing) => this.#getProgram(drawing, placement));
+  }
+
   /**
-   * Compiles the shaders that some drawings need, and returns whether all of them are ready. It throws if one has
+   * Compiles them too, and returns whether all are ready, as they always are with `mustWait`. It throws if one has
    * failed to compile.
    */
-  prepare(drawings: readonly RasterDrawing[], placement: TilePlacement): boolean {
-    return drawings.map((drawing) => this.#getProgram(drawing, placement)).every((program) => this.#finish(program));
+  prepare(drawings: readonly RasterDrawing[], placement: TilePlacement, mustWait = false): boolean {
+    return this.compile(drawings, placement).every((program) => this.#finish(program, mustWait));
   }
 
   /** Blends prepared drawings over what the canvas holds, from the bottom up. */
@@ -108,11 +113,11 @@ export class TilePainter {
   }
 
   /** Sets a program up once it has been linked, and returns whether that has happened. */
-  #finish(program: WebGLProgram): boolean {
+  #finish(program: WebGLProgram, mustWait: boolean): boolean {
     if (this.#readyPrograms.has(program)) return true;
     const [gl, parallel] = [this.#gl, this.#parallelCompile];
     // Any other question about a program makes this thread wait until it is linked.
-    if (parallel && !gl.getProgramParameter(program, parallel.COMPLETION_STATUS_KHR)) return false;
+    if (parallel && !mustWait && !gl.getProgramParameter(program, parallel.COMPLETION_STATUS_KHR)) return false;
     if (!gl.getProgramParameter(program, gl.LINK_STATUS)) throw new Error("its shaders did not compile");
     gl.useProgram(program);
     for (const [unit, name] of SAMPLERS.entries()) gl.uniform1i(gl.getUniformLocation(program, name), unit);

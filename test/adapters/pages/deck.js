@@ -1,6 +1,6 @@
 // A deck.gl map, by itself or over a MapLibre map.
 import { _GlobeView, Deck, MapView } from "@deck.gl/core";
-import { MapboxOverlay } from "@deck.gl/mapbox";
+import { MapLibreOverlay } from "@deck.gl/maplibre";
 import { RasterLensLayer } from "rasterlens/deck";
 import "./maplibre.js";
 import { watchLayer } from "./watch-layer.js";
@@ -14,7 +14,7 @@ function createDeck(viewState, { isGlobe, ...props } = {}) {
 }
 
 function createOverlay(interleaved) {
-  globalThis.deck = new MapboxOverlay({ interleaved, deviceProps: { webgl: { antialias: false } } });
+  globalThis.deck = new MapLibreOverlay({ interleaved, deviceProps: { webgl: { antialias: false } } });
   globalThis.map.addControl(globalThis.deck);
 }
 
