@@ -171,7 +171,8 @@ test("a long body waits for a late reader, and a cancelled one closes its connec
   await closed;
 });
 
-const DISPATCHER = 'globalThis[Symbol.for("undici.globalDispatcher.1")]';
+const DISPATCHER_VERSION = Number.parseInt(process.versions.undici, 10) >= 8 ? 2 : 1;
+const DISPATCHER = `globalThis[Symbol.for("undici.globalDispatcher.${DISPATCHER_VERSION}")]`;
 const COUNT_DISPATCHES = `
   const base = Object.getPrototypeOf(Object.getPrototypeOf(${DISPATCHER}));
   const { dispatch } = base;

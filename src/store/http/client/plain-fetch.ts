@@ -39,7 +39,10 @@ function isDefaultAgent(dispatcher: object): boolean {
 }
 
 function isFetchPlain(): boolean {
-  const dispatchers = DISPATCHER_KEYS.flatMap((key) => Reflect.get(globalThis, key) ?? []);
+  const [first, second] = DISPATCHER_KEYS.map((key) => Reflect.get(globalThis, key));
+  // Since version 8, undici keeps its dispatcher under the second key, and an adapter to it under the first.
+  const isAdapter = second && first?.constructor?.name === "Dispatcher1Wrapper";
+  const dispatchers = (isAdapter ? [second] : [first, second]).filter(Boolean);
   return (
     isFetchNodesOwn() &&
     !process.env.NODE_USE_ENV_PROXY &&
