@@ -32,7 +32,6 @@ const OTHER_FORMATS: [RegExp, string][] = [
   [/^\s*(SRID=\d+;)?(MULTI)?POLYGON/i, "WKT"],
   [/^PAR1/, "Parquet"],
   [/^(II[*+]\0|MM\0[*+])/, "a TIFF raster"],
-  [/^[^\0]*\0/, "in an unknown binary format"],
 ];
 
 const createWorkbookError = (name: string): Error =>
@@ -58,8 +57,10 @@ async function openText(name: string, bytes: Uint8Array, request: LayerRequest):
     return toLayer(name, () => readGeoJson(parseGeoJsonText(text, purpose), purpose));
   if (start.startsWith("<") && KML_ROOT.test(start)) return openKml(name, [bytes], request);
   const signature = String.fromCharCode(...bytes.subarray(0, 16));
-  const other = OTHER_FORMATS.find(([pattern], at) => pattern.test(start) || (at < 4 && pattern.test(signature)))?.[1];
+  const other = OTHER_FORMATS.find(([pattern]) => pattern.test(start) || pattern.test(signature))?.[1];
   if (other) throw createVectorError(`The ${purpose} are ${other}, which is not read. ${CONVERSION_ADVICE}`);
+  if (/^[^\n]*\0/.test(start))
+    throw createVectorError(`The ${purpose} are in an unknown binary format. ${CONVERSION_ADVICE}`);
   if (purpose === "zones") {
     const formats = "GeoJSON, a shapefile, a GeoPackage, KML or FlatGeobuf";
     throw createVectorError(

@@ -110,10 +110,11 @@ write_zip("encodings.zip", encoded)
 
 # Points in systems whose ESRI WKT has no code: northing first, feet, another meridian and other datums.
 systems = {}
-german = WORK / "german.geojson"
-german.write_text(json.dumps({"type": "Feature", "properties": {"name": "Köln"}, "geometry": {"type": "Point", "coordinates": [6.96, 50.94]}}))
-for code in [2056, 3035, 3857, 4230, 4807, 5677, 21781, 27572, 31467, 2154, 3413, 6933]:
-    source = german if code in (5677, 31467) else points
+# A datum's shift applies only in its own country, and this town is within the boxes of both Czechia and Germany.
+border = WORK / "border.geojson"
+border.write_text(json.dumps({"type": "Feature", "properties": {"name": "Cheb"}, "geometry": {"type": "Point", "coordinates": [12.37, 50.08]}}))
+for code in [2056, 3035, 3857, 4230, 4807, 5513, 5514, 5677, 21781, 27572, 31467, 2154, 3413, 6933]:
+    source = border if code in (5513, 5514, 5677, 31467) else points
     expect(f"systems.zip {code}", convert(source, WORK / f"{code}.shp", f"-t_srs EPSG:{code} {DATE}"))
     systems |= read_parts(str(code))
 write_zip("systems.zip", systems)

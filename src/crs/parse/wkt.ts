@@ -1,5 +1,5 @@
 import { type CrsDefinition, computeSemiMinorAxis, createUnknownCrsError, toDegreesPerUnit } from "../definition.js";
-import { findParameter, type ProjectionParameters } from "../projection-parameters.js";
+import { findParameter, normalizeName, type ProjectionParameters } from "../projection-parameters.js";
 import { type CrsDescription, resolveCrsDescription, toPositionVectorShift } from "./description.js";
 import { parseProjString } from "./proj-string.js";
 
@@ -52,6 +52,22 @@ function readAuthorityCode(node: WktNode | undefined): number | undefined {
   const id = findChildren(node, "AUTHORITY ID").find(({ values }) => /^(EPSG|ESRI)$/i.test(values[0]));
   return id && Number(id.values[1]);
 }
+
+/**
+ * The codes of the systems whose parameters in ESRI's WKT, which has no codes, do not say all: it has a Krovak of its own,
+ * and drops mirrored axes and spherical methods. GDAL also knows them by name. The names are normalized.
+ */
+const CODES_BY_ESRI_NAME = new Map([
+  ["sjtskkrovakeastnorth", 5514],
+  ["sjtskkrovak", 5513],
+  ["sjtskferrokrovakeastnorth", 5221],
+  ["sjtskferrokrovak", 2065],
+  ["sjtskjtsk03krovakeastnorth", 8353],
+  ["sjtskjtsk03krovak", 8352],
+  ["gusterberggridferro", 8044],
+  ["ststephengridferro", 8045],
+  ["nad27usnationalatlasequalarea", 9311],
+]);
 
 const GEOGRAPHIC = "GEOGCS GEOGCRS GEODCRS GEOGRAPHICCRS GEODETICCRS BASEGEOGCRS BASEGEODCRS";
 const HORIZONTAL = `${GEOGRAPHIC} PROJCS PROJCRS PROJECTEDCRS`;
@@ -114,7 +130,7 @@ function describeWktCrs(node: WktNode): CrsDescription | undefined {
   );
   return {
     name: node.values[0],
-    code: readAuthorityCode(node),
+    code: readAuthorityCode(node) ?? CODES_BY_ESRI_NAME.get(normalizeName(node.values[0] ?? "")),
     baseCode: readAuthorityCode(base),
     datumName: datum.values[0],
     a,

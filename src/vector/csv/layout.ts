@@ -58,7 +58,8 @@ function createNoColumnsError(samples: readonly CsvRecord[][], fileName: string,
     return new MissingKeysError(`${problem} ${advice}`, ["x", "y"], numbers);
   }
   const names = (records[Math.max(0, firstRow - 1)]?.fields ?? []).filter(Boolean);
-  const wanted = keys.x === undefined ? "of longitude and latitude" : `"${keys.x}" and "${keys.y}"`;
+  const given = [keys.x, keys.y].map((key, axis) => (key === undefined ? `one for ${"xy"[axis]}` : `"${key}"`));
+  const wanted = keys.x === undefined && keys.y === undefined ? "of longitude and latitude" : given.join(" and ");
   const advice = `Name the two, as in ${fileName}#x=COLUMN&y=COLUMN.`;
   const message = `${fileName} has no columns ${wanted}. Its columns are: ${quoteNames(names)}. ${advice}`;
   return new MissingKeysError(message, ["x", "y"], names);

@@ -9,11 +9,12 @@ const ANGLE = new RegExp(
 );
 const MAX_NUMBER_LENGTH = 60;
 
-/** Undoes typographic signs and spaces, and the marks with which a spreadsheet keeps a number as text. */
+/** Undoes typographic signs, spaces and full-width digits, and the marks with which a spreadsheet keeps a number as text. */
 function normalize(text: string): string {
   if (text.length > MAX_NUMBER_LENGTH) return "";
   return text
     .replace(/^="(.*)"$|^'(.*)$/, "$1$2")
+    .replace(/[＋-９]/g, (fullWidth) => fullWidth.normalize("NFKC"))
     .replace(/[−–]/g, "-")
     .replace(/\s+/g, " ");
 }
