@@ -16,7 +16,7 @@
  * - `exists`: something is already where the output would go
  * - `not-written`: the output could not be written, as when a disk is full
  * - `bad-expression`: a band expression or a reduction has a mistake
- * - `bad-geojson`: the zones are not GeoJSON polygons that can be placed
+ * - `bad-geojson`: the zones or points, in any format, are ambiguous or cannot be placed
  * - `unavailable`: the code of a format, codec or store could not be loaded
  * - `no-webgl`: the browser cannot draw the map
  * - `internal`: a fault in rasterlens

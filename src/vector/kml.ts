@@ -112,7 +112,7 @@ export function readKml(documents: readonly string[], fileName: string, folder: 
   for (const text of documents) visit(new XmlElement("", {}, [parseXml(text, MAX_KML_ELEMENTS)]), folder === undefined);
   if (folder !== undefined && !folders.has(folder)) {
     const message = `${fileName} has no folder "${folder}". Its folders are: ${quoteNames([...folders]) || "none"}.`;
-    throw new MissingKeysError(message, ["layer"], [...folders]);
+    throw new MissingKeysError(message, { layer: [...folders][0] ?? "NAME" }, [...folders]);
   }
   const linkNotice = `${fileName} has network links to other files, which are not followed.`;
   if (linkCount > 0 && placemarks.length === 0)

@@ -42,13 +42,18 @@ export function createVectorError(message: string): RasterLensError {
 
 /** The error for a file that can be read once the user gives some `VectorKeys`. The viewer asks for them. */
 export class MissingKeysError extends RasterLensError {
+  /** The message without its advice on how to give the keys. */
+  readonly problem: string;
   readonly keys: readonly (keyof VectorKeys)[];
   /** The values to choose from. It is empty if they cannot be listed. */
   readonly choices: readonly string[];
 
-  constructor(message: string, keys: readonly (keyof VectorKeys)[], choices: readonly string[] = []) {
-    super("bad-geojson", message);
-    this.keys = keys;
+  /** `examples` has the keys that are needed, each with a value to show in the advice. */
+  constructor(problem: string, examples: VectorKeys, choices: readonly string[] = []) {
+    const fragment = Object.entries(examples).map(([key, value]) => `${key}=${String(value).slice(0, 60)}`);
+    super("bad-geojson", `${problem} Say which after the file's name, as in #${fragment.join("&")}.`);
+    this.problem = problem;
+    this.keys = Object.keys(examples) as (keyof VectorKeys)[];
     this.choices = choices;
   }
 }

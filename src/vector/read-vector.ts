@@ -69,7 +69,7 @@ async function openLayers(source: unknown, request: LayerRequest): Promise<FileL
     const found = await listAddressFiles(source, request);
     return Array.isArray(found) ? openFolderLayers(source, found, request) : openFileLayers(found, request);
   }
-  const name = purpose.toUpperCase();
+  const name = `the file of ${purpose}`;
   if (source instanceof ArrayBuffer || source instanceof Uint8Array) {
     const bytes = viewAsBytes(source instanceof ArrayBuffer ? new Uint8Array(source) : source);
     return openFileLayers({ name, read: async () => bytes }, request);
@@ -105,7 +105,7 @@ async function chooseLayers(layers: readonly FileLayer[], { purpose, keys }: Lay
     if (found) return [found];
     throw new MissingKeysError(
       `There is no layer "${wanted}". The layers are: ${quoteNames(names)}.`,
-      ["layer"],
+      { layer: names[0] },
       names,
     );
   }
@@ -114,12 +114,11 @@ async function chooseLayers(layers: readonly FileLayer[], { purpose, keys }: Lay
     throw createVectorError(
       `None of the layers has ${kind}, which ${purpose} must be. They are: ${quoteNames(names)}.`,
     );
-  const advice = `Name one after the file's name, as in #layer=${names[0].slice(0, 60)}.`;
-  const message = `There are ${names.length} layers that may hold the ${purpose}: ${quoteNames(names)}. ${advice}`;
-  throw new MissingKeysError(message, ["layer"], names);
+  const message = `There are ${names.length} layers that may hold the ${purpose}: ${quoteNames(names)}.`;
+  throw new MissingKeysError(message, { layer: names[0] }, names);
 }
 
-const CRS_ADVICE = "Name its coordinate system after the file's name, as in #crs=EPSG:32633.";
+const CRS_EXAMPLE = { crs: "EPSG:32633" };
 
 /** Returns a coordinate system, or undefined if its coordinates are those of WGS 84. */
 async function resolveCrs(description: unknown, purpose: string): Promise<Crs | undefined> {
@@ -131,9 +130,10 @@ async function resolveCrs(description: unknown, purpose: string): Promise<Crs | 
     return differsFromWgs84 ? crs : undefined;
   } catch (error) {
     if (hasCode(error, "unavailable")) throw error;
-    throw new MissingKeysError(`The "crs" of the ${purpose} cannot be used. ${getErrorMessage(error)} ${CRS_ADVICE}`, [
-      "crs",
-    ]);
+    throw new MissingKeysError(
+      `The "crs" of the ${purpose} cannot be used. ${getErrorMessage(error)} It needs another coordinate system.`,
+      CRS_EXAMPLE,
+    );
   }
 }
 
@@ -152,7 +152,7 @@ async function readLayer(layer: FileLayer, { purpose, keys }: LayerRequest): Pro
     if (!missingCrs && Math.abs(invalid[0]) <= 90 && Math.abs(invalid[1]) <= 360)
       throw createVectorError(`${problem} They may be swapped: a position has the longitude first.`);
     const cause = missingCrs ? `${missingCrs}.` : 'The file may be in a projection, with no "crs" to say so.';
-    throw new MissingKeysError(`${problem} ${cause} ${CRS_ADVICE}`, ["crs"]);
+    throw new MissingKeysError(`${problem} ${cause} It needs a coordinate system.`, CRS_EXAMPLE);
   }
   return { features: content.features, crs, notices: [...(content.notices ?? []), ...assumption], checkDegrees };
 }

@@ -83,9 +83,9 @@ test("the series panel reads all the points of a CSV file, once it knows the col
   await page
     .getByLabel("File of points", { exact: true })
     .setInputFiles(toUpload("sites.csv", Buffer.from(["Sites", "name;a;b", ...lines].join("\r\n"))));
-  await page.getByLabel("Longitude or x").selectOption("a");
+  await page.getByLabel("x (lon)").selectOption("a");
   await soon(() => page.getByRole("alert").innerText()).toMatch(/"a" and/);
-  await page.getByLabel("Latitude or y").selectOption("b");
+  await page.getByLabel("y (lat)").selectOption("b");
   await soon(() => page.locator(".key button").first().innerText()).toBe("<b>site 0</b>");
   const { rows } = await series(
     relief,

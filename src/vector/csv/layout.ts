@@ -52,17 +52,15 @@ function createNoColumnsError(samples: readonly CsvRecord[][], fileName: string,
   const [records] = samples.toSorted((a, b) => countNumbers(b) - countNumbers(a));
   const firstRow = records.findIndex(({ fields }) => fields.filter(isNumber).length >= 2);
   if (firstRow === 0) {
-    const advice = `Add a first line such as lon,lat, or number the columns, as in ${fileName}#x=1&y=2.`;
     const numbers = records[0].fields.map((_, column) => String(column + 1));
     const problem = `${fileName} has no header to say which column is the longitude and which the latitude.`;
-    return new MissingKeysError(`${problem} ${advice}`, ["x", "y"], numbers);
+    return new MissingKeysError(problem, { x: 1, y: 2 }, numbers);
   }
   const names = (records[Math.max(0, firstRow - 1)]?.fields ?? []).filter(Boolean);
   const given = [keys.x, keys.y].map((key, axis) => (key === undefined ? `one for ${"xy"[axis]}` : `"${key}"`));
   const wanted = keys.x === undefined && keys.y === undefined ? "of longitude and latitude" : given.join(" and ");
-  const advice = `Name the two, as in ${fileName}#x=COLUMN&y=COLUMN.`;
-  const message = `${fileName} has no columns ${wanted}. Its columns are: ${quoteNames(names)}. ${advice}`;
-  return new MissingKeysError(message, ["x", "y"], names);
+  const message = `${fileName} has no columns ${wanted}. Its columns are: ${quoteNames(names)}.`;
+  return new MissingKeysError(message, { x: "COLUMN", y: "COLUMN" }, names);
 }
 
 /** Returns the layout under which the most records have numbers for coordinates. Throws if it is not clear. */
@@ -96,6 +94,9 @@ export function findLayout(text: string, fileName: string, keys: VectorKeys, isD
   if (axis < 0) return { separator, header, columns: [candidates[0][0], candidates[1][0]] };
   const names = quoteNames(candidates[axis].map((column) => header.fields[column]));
   const problem = `${fileName} has several columns that may be the ${["longitude or x", "latitude or y"][axis]}: ${names}.`;
-  const advice = `Choose by name or number, as in ${fileName}#x=${candidates[0][0] + 1}&y=${candidates[1][0] + 1}.`;
-  throw new MissingKeysError(`${problem} ${advice}`, ["x", "y"], header.fields.filter(Boolean));
+  throw new MissingKeysError(
+    problem,
+    { x: candidates[0][0] + 1, y: candidates[1][0] + 1 },
+    header.fields.filter(Boolean),
+  );
 }

@@ -7,7 +7,7 @@ import type { OpenRequest } from "../opened-source.js";
 import type { JobContext } from "./job-context.js";
 
 /** What the user has to say before a file can be read, such as which of its layers is meant. */
-export type VectorQuestion = Pick<MissingKeysError, "message" | "keys" | "choices">;
+export type VectorQuestion = Pick<MissingKeysError, "problem" | "keys" | "choices">;
 
 /** What a file holds, or else a question about it. An error would reach the page without its keys and its choices. */
 export type VectorReply<Content> = { readonly content?: Content; readonly question?: VectorQuestion };
@@ -32,7 +32,7 @@ async function toReply<Content>(reading: Promise<Content>): Promise<VectorReply<
     return { content: await reading };
   } catch (error) {
     if (!(error instanceof MissingKeysError)) throw error;
-    return { question: { message: error.message, keys: error.keys, choices: error.choices } };
+    return { question: { problem: error.problem, keys: error.keys, choices: error.choices } };
   }
 }
 

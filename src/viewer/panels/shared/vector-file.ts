@@ -20,7 +20,7 @@ interface VectorFileUse<Content> {
   onChoose?(): Record<string, undefined>;
 }
 
-const KEY_LABELS = { layer: "Layer", crs: "Coordinate system", x: "Longitude or x", y: "Latitude or y" };
+const KEY_LABELS = { layer: "Layer", crs: "Coordinate system", x: "x (lon)", y: "y (lat)" };
 
 /** The file of zones or points that a panel's keys name, with the controls that choose it and that answer questions about it. */
 export class VectorFilePicker<Content> {
@@ -100,7 +100,7 @@ export class VectorFilePicker<Content> {
     if (!load) return nothing;
     const question = getLoadedValue(load)?.question;
     for (const key of question?.keys ?? []) this.#questions.set(key, question as VectorQuestion);
-    const problem = load.state === "failed" ? getErrorMessage(load.error) : question?.message;
+    const problem = load.state === "failed" ? getErrorMessage(load.error) : question?.problem;
     return html`${load.state === "loading" ? html`<p class="quiet">Reading the ${this.#use.noun}…</p>` : nothing}
       ${problem ? html`<p class="note" role="alert">${problem}</p>` : nothing}
       ${Array.from(this.#questions, ([key, { choices }]) => this.#renderAnswer(key as keyof typeof KEY_LABELS, choices))}`;
@@ -114,7 +114,7 @@ export class VectorFilePicker<Content> {
     };
     const label = KEY_LABELS[key];
     if (choices.length === 0) {
-      const placeholder = key === "crs" ? "EPSG:32633" : label;
+      const placeholder = key === "crs" ? "Coordinate system, such as EPSG:32633" : label;
       return renderTextForm({ label, placeholder, action: "Use", value: keys[key] }, answer);
     }
     const options = choices.map((choice): SelectOption => [choice, choice]);
