@@ -41,7 +41,9 @@ class LocalFiles:
 
     def __init__(self) -> None:
         self._given = NameSet()
-        #: Where those really are, once symbolic links have been followed.
+        #: The folders that those are in.
+        self._folders: set[Path] = set()
+        #: Where the given paths really are, once symbolic links have been followed.
         self._targets = NameSet()
         #: The files whose references have not been looked at, each with the folder within which those are followed.
         self._unscanned: list[tuple[Path, Path]] = []
@@ -79,11 +81,14 @@ class LocalFiles:
             return Reply(file.read(length), {"version": _describe_version(status)})
 
     def list_names(self, name: str) -> Reply:
-        """Returns the names in a folder."""
+        """Returns the names in a folder. Of one that only holds given files, it gives those and their sidecars."""
+        if (folder := normalize(name)) in self._folders and not self._is_allowed(folder):
+            return Reply(details={"names": [child.name for child in folder.iterdir() if self._is_allowed(child)]})
         path = self._check(name)
         return Reply(details={"names": [child.name for child in path.iterdir()]} if path.is_dir() else {})
 
     def _allow(self, paths: list[Path]) -> None:
+        self._folders.update(path.parent for path in paths)
         self._given.update(path.as_posix() for path in paths)
         self._targets.update(path.resolve().as_posix() for path in paths)
 

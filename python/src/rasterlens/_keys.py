@@ -57,7 +57,7 @@ def check_key(key: str) -> None:
 
 def is_source_key(key: str) -> bool:
     """Returns whether a key's value is the address of some data."""
-    return _split_layer_key(key)[1] in ("url", "zones.url")
+    return _split_layer_key(key)[1] in ("url", "zones.url", "series.url")
 
 
 def flatten(keys: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -113,7 +113,7 @@ class FrozenKeys(dict[str, Any]):
     def _refuse(self, *_: object, **__: object) -> NoReturn:
         raise TypeError('Assign a whole dict, or change one key through the viewer, as in viewer["sel.depth"] = 3.')
 
-    __setitem__ = __delitem__ = __ior__ = update = pop = popitem = clear = setdefault = _refuse  # type: ignore[assignment]
+    __setitem__ = __delitem__ = __ior__ = update = pop = popitem = clear = setdefault = _refuse
 
     def __reduce__(self) -> tuple[Any, ...]:
         return dict, (dict(self),)

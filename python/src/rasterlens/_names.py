@@ -10,7 +10,8 @@ _NUMBER_RANGE = re.compile(r"(\d{1,15})\.\.(\d{1,15})(?:\.\.-?(\d{1,15}))?")
 _LETTER_RANGE = re.compile(r"[a-z]\.\.[a-z]|[A-Z]\.\.[A-Z]")
 #: What follows a file's name, or its stem, in the names of its overviews, masks, world files, indexes and the like.
 _SIDECAR_ENDING = re.compile(
-    r"(\.aux\.xml|(\.msk)?(\.ovr){0,2}|\.(\w\ww|tiff?w|jpe?gw|pngw|jp2w|wld|prj|tab|rpb|idx|index|shx|dbf|cpg)|_rpc\.txt)$",
+    r"(\.aux\.xml|(\.msk)?(\.ovr){0,2}|_rpc\.txt|-wal"
+    r"|\.(\w\ww|tiff?w|jpe?gw|pngw|jp2w|wld|prj|tab|rpb|idx|index|shx|dbf|cpg))$",
     re.IGNORECASE,
 )
 
@@ -38,7 +39,8 @@ def _expand_range(text: str) -> list[str] | None:
 
 def _split_group(text: str, start: int) -> tuple[list[str], int] | None:
     """Returns the choices of the group that opens at `start`, and where it ends, or None if it never closes."""
-    choices, choice_start, depth = [], start + 1, 0
+    choices: list[str] = []
+    choice_start, depth = start + 1, 0
     for at in range(start, len(text)):
         depth += {"{": 1, "}": -1}.get(text[at], 0)
         if depth == 0:

@@ -77,7 +77,9 @@ class RequestRunner:
         except RequestError as error:
             return Reply(details={"error": {"code": error.code, "message": str(error)}})
         except (Exception, SystemExit) as error:  # noqa: BLE001 (a lazy array runs the user's code)
-            return Reply(details={"error": {"code": "internal", "message": describe_exception(error)}})
+            # The viewer offers to try again after an error of the network.
+            code = "network" if isinstance(error, OSError) else "internal"
+            return Reply(details={"error": {"code": code, "message": describe_exception(error)}})
 
     def _send_in_pieces(self, request_id: str, reply: Reply, cancelled: Event) -> None:
         body = memoryview(reply.body)

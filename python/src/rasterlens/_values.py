@@ -45,7 +45,7 @@ def format_value(key: str, value: Any) -> str:
         return value.isoformat()
     if isinstance(value, Iterable) and not isinstance(value, Mapping | set | bytes):
         return ("/" if key == "map" else ",").join(format_value(key, item) for item in value)
-    raise TypeError(f"it cannot be a {type(value).__name__}")
+    raise TypeError(f"its type is {type(value).__name__}")
 
 
 def _parse_item(text: str) -> str | int | float:

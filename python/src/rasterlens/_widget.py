@@ -8,12 +8,15 @@ from typing import Any, TypedDict
 import anywidget
 import traitlets
 
-from ._keys import Key, KeyFamily, check_key, flatten, is_source_key, suggest_key, to_text
+from ._keys import LAYER_KEYS, Key, KeyFamily, check_key, flatten, is_source_key, suggest_key, to_text
 from ._requests import RequestRunner, describe_exception
 from ._shapes import collect_shapes
 from ._sources import STATIC, Sources, identify_build
 
 Location = str | os.PathLike[str]
+
+#: The traits whose values may make no sense for another source.
+_SOURCE_TRAITS = {"map", *(key.removesuffix(".*") for key in LAYER_KEYS)} - {"url"}
 
 
 class Click(TypedDict):
@@ -130,6 +133,8 @@ class Viewer(anywidget.AnyWidget):
 
     def __init__(self, source: object = None, /, *, allow: Location | Iterable[Location] = (), **keys: Any) -> None:
         self._sources = Sources()
+        #: Those of `_SOURCE_TRAITS` that were last set on the map, and not from Python.
+        self._chosen_on_map: set[str] = set()
         self._runner = RequestRunner(self._sources.answer, self.send)
         self._click_callbacks: list[Callable[[Click], object]] = []
         for location in [allow] if isinstance(allow, str | os.PathLike) else allow:
@@ -157,8 +162,9 @@ class Viewer(anywidget.AnyWidget):
                 family, name = self._locate(whole_key)
                 changes[family] = {**(changes.get(family, getattr(self, family)) or {}), name: member}
         with self.hold_sync(), self.hold_trait_notifications():
-            for name, value in changes.items():
-                setattr(self, name, value)
+            # The source comes first, because setting it clears what has been chosen on the map.
+            for name in sorted(changes, key=lambda name: name != "url"):
+                setattr(self, name, changes[name])
 
     def on_click(self, callback: Callable[[Click], object], remove: bool = False) -> Callable[[Click], object]:
         """Has a function called with each `Click`, or no longer called. It can be used as a decorator."""
@@ -176,6 +182,7 @@ class Viewer(anywidget.AnyWidget):
 
     def set_state(self, sync_data: dict[str, Any]) -> None:
         """Takes in the page's changes. If an observer raises an exception, the widget shows it."""
+        self._chosen_on_map |= _SOURCE_TRAITS & sync_data.keys()
         with self._showing_exceptions():
             super().set_state(sync_data)
 
@@ -193,8 +200,15 @@ class Viewer(anywidget.AnyWidget):
         # A misspelt key would otherwise become a new attribute, and silently do nothing.
         if "." in name or not (name.startswith("_") or hasattr(type(self), name) or not suggest_key(name)):
             self[name] = value
+        elif name == "url":
+            with self.hold_sync(), self.hold_trait_notifications():
+                super().__setattr__(name, value)
+                for stale in list(self._chosen_on_map):
+                    setattr(self, stale, None)
         else:
             super().__setattr__(name, value)
+            if name in _SOURCE_TRAITS:
+                self._chosen_on_map.discard(name)
 
     def _locate(self, key: str) -> tuple[str, str]:
         """Returns the trait that holds a key, and the key's name within it, which is empty for a plain key."""

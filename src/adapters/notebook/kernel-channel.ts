@@ -63,7 +63,7 @@ export class KernelChannel extends EventTarget {
   /** Makes every request fail, now and later. */
   close(): void {
     this.isClosed = true;
-    const error = { code: "unavailable", message: GONE } as const;
+    const error = { code: "network", message: GONE } as const;
     for (const { resolve } of this.#waiting.values()) resolve({ bytes: new Uint8Array(), error });
     this.#waiting.clear();
     this.#notify(GONE);

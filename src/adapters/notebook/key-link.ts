@@ -18,8 +18,6 @@ export class KeyLink {
   /** The name of each family's trait, with the prefix of its keys. A key belongs to the first that it starts with. */
   readonly #families: readonly [trait: string, prefix: string][];
   readonly #maps = new Set<RasterLens>();
-  /** The keys that the user's actions have set. They belong to one source, so they go when Python sets another. */
-  readonly #userKeys = new Set<string>();
   #view: ViewState;
   #isWriting = false;
 
@@ -29,7 +27,7 @@ export class KeyLink {
     this.#families = model.get("_families") as [string, string][];
     this.#view = this.#readTraits();
     for (const trait of [...this.#plainKeys, ...this.#families.map(([name]) => name)])
-      model.on(`change:${trait}`, () => this.#isWriting || this.#followTraits());
+      model.on(`change:${trait}`, () => this.#isWriting || this.#showInMaps(this.#readTraits()));
   }
 
   /** Gives a map the widget's keys, and keeps the two the same until the signal aborts. */
@@ -40,25 +38,16 @@ export class KeyLink {
     signal.addEventListener("abort", () => this.#maps.delete(map));
   }
 
-  #followTraits(): void {
-    const changes = findChanges(this.#view, this.#readTraits());
-    for (const key of Object.keys(changes)) this.#userKeys.delete(key);
-    const staleKeys = "url" in changes ? [...this.#userKeys] : [];
-    for (const key of staleKeys) this.#userKeys.delete(key);
-    this.#setView(Object.fromEntries(Object.entries(this.#readTraits()).filter(([key]) => !staleKeys.includes(key))));
-    if (staleKeys.length > 0) this.#model.save_changes();
-  }
-
   #followMap(map: RasterLens): void {
-    for (const key of Object.keys(findChanges(this.#view, map.chosenKeys))) this.#userKeys.add(key);
-    this.#setView(map.chosenKeys);
+    const changedKeys = Object.keys(findChanges(this.#view, map.chosenKeys));
+    this.#showInMaps(map.chosenKeys);
+    this.#writeTraits(changedKeys);
     this.#model.set("permalink", map.permalink);
     this.#model.save_changes();
   }
 
-  #setView(view: ViewState): void {
+  #showInMaps(view: ViewState): void {
     this.#view = view;
-    this.#writeTraits(Object.keys(findChanges(this.#readTraits(), view)));
     for (const map of this.#maps) {
       const changes = findChanges(map.chosenKeys, view);
       if (Object.keys(changes).length > 0) map.changeKeys(changes);

@@ -1,6 +1,8 @@
 import { hasCode } from "../../model/error.js";
+import { RetryableError } from "../http/retry.js";
 import type { AskKernel } from "./protocol.js";
 
+const MAX_ATTEMPTS = 3;
 /** The statuses with which a `Response` may not have a body (Fetch standard, "null body status"). */
 const STATUSES_WITHOUT_BODY = [204, 205, 304];
 
@@ -16,6 +18,8 @@ export function withKernelFallback(browserFetch: typeof fetch, ask: AskKernel): 
   async function fetchInKernel(url: URL, { method = "GET", headers, signal }: RequestInit) {
     const request = { kind: "http", url: url.href, method, range: new Headers(headers).get("range") } as const;
     const reply = await ask(request, signal ?? undefined).catch((error: unknown) => {
+      // As in the browser, a connection that fails may work the next time, and does not mean that a file is absent.
+      if (hasCode(error, "network")) throw new RetryableError(error, MAX_ATTEMPTS);
       if (!hasCode(error, "forbidden")) throw error;
     });
     if (!reply) return undefined;

@@ -1,4 +1,5 @@
 import { KEYS } from "../state/keys.js";
+import { listSourceUrls, type ViewState } from "../state/view-state.js";
 
 /** Steps through time. Each step waits until the one before has been drawn, so a slow link skips no slice. */
 export class Playback {
@@ -27,10 +28,12 @@ export class Playback {
   }
 
   /** Records the slice that is requested, and returns those worth fetching ahead, as steps from it. */
-  planPrefetch(tidx: number | undefined): number[] {
+  planPrefetch(tidx: number | undefined, view: ViewState): number[] {
     if (tidx === undefined) this.#recent = [];
     else if (tidx !== this.#recent[0]) this.#recent = [tidx, ...this.#recent.slice(0, 2)];
     if (this.isPlaying) return [1, 2];
+    // A notebook's kernel may have to compute each slice of an xarray object, which is too much to spend on a guess.
+    if (listSourceUrls(view).some((url) => url.startsWith("xarray:"))) return [];
     // Someone who has taken two steps one way will likely take a third.
     const [now, before, first] = this.#recent;
     return Math.abs(now - before) === 1 && now - before === before - first ? [now - before] : [];

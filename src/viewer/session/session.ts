@@ -245,7 +245,7 @@ export class Session {
       ? {
           visible: findVisibleTiles(viewport, base.info?.id ?? "", camera.tilePixelRatio),
           budgetBytes,
-          prefetchSteps: playback.planPrefetch(timed.stepTidx(0)),
+          prefetchSteps: playback.planPrefetch(timed.stepTidx(0), view),
         }
       : undefined;
     if (!layers.show(request)) return;

@@ -12,7 +12,7 @@ import xarray as xr
 _VALID_RANGE = ("valid_range", "valid_min", "valid_max")
 #: rioxarray's `reproject` writes a new grid mapping, but keeps these, which the viewer would prefer to it.
 _CRS_ATTRIBUTES = ("_CRS", "proj:code", "proj:epsg", "proj:wkt2", "proj:projjson")
-_GRID_MAPPING_MARKS = {"crs_wkt", "spatial_ref", "grid_mapping_name"}
+_GRID_MAPPING_MARKS = {"crs_wkt", "spatial_ref", "grid_mapping_name", "epsg_code", "proj4", "proj4_params"}
 _MAX_LISTED_VALUES = 4096
 
 
@@ -42,7 +42,7 @@ def _get_reference(variable: xr.Variable, attribute: str) -> str:
 
 def _find_grid_mapping(variable: xr.Variable, dataset: xr.Dataset, names: Mapping[Hashable, str]) -> str | None:
     stated = _get_reference(variable, "grid_mapping")
-    if stated in names:
+    if stated in dataset.variables and _GRID_MAPPING_MARKS & dataset.variables[stated].attrs.keys():
         return names[stated]
     if ":" in stated and any(name in names for name in re.findall(r"[^\s:]+(?=\s*:)", stated)):
         return stated
@@ -74,4 +74,7 @@ def describe_variable(name: Hashable, dataset: xr.Dataset, names: Mapping[Hashab
     if grid_mapping := _find_grid_mapping(variable, dataset, names):
         attrs = {key: value for key, value in attrs.items() if key not in _CRS_ATTRIBUTES}
         attrs["grid_mapping"] = grid_mapping
+    elif stated := _get_reference(variable, "grid_mapping"):
+        # It may hold only a GeoTransform.
+        attrs["grid_mapping"] = names.get(stated, stated)
     return attrs
