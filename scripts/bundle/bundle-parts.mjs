@@ -5,8 +5,8 @@ import { browserConfig, commonPlugins, replaceSpawn } from "./browser-config.mjs
 import { earlyStart, listFormatFiles } from "./early-start.mjs";
 import { TRIMS, trim } from "./trim.mjs";
 
-/** The form that the bundler gives an `import()` in a CommonJS chunk. */
-const DYNAMIC_REQUIRE = /Promise\.resolve\(\)\.then\((?=\(?\(\)=>[^;]{0,60}?require\([`"]\.\/([^`"]+)[`"]\))/g;
+/** The form that the bundler gives an `import()` of another CommonJS chunk, which it may wrap in a helper's call. */
+const DYNAMIC_REQUIRE = /Promise\.resolve\(\)\.then\((?=\(?\(\)=>(?:[\w$.]+\()*require\([`"]\.\/([^`"]+)[`"]\))/g;
 
 /** Wraps a chunk in a function, and makes each `import()` in it load the part first. */
 function wrapChunk({ fileName, code, dynamicImports }) {
