@@ -39,19 +39,24 @@ function writeWidget(bundles) {
   writeFileSync("dist/widget/raster-lens.js", `((FIRST_PARTS) => {${code}\n})({\n${parts}\n});\n`);
 }
 
+/** Returns a compressed asset of the built library, and the name under which the bundler has exported it. */
+function describeAsset(file) {
+  const code = readFileSync(`dist/lib/assets/${file}`, "utf8");
+  const [, variable, base64] = /(\w+) = "(H4sI[^"]+)"/.exec(code);
+  return { file, base64, name: new RegExp(`\\b${variable} as (\\w+)`).exec(code)[1] };
+}
+
 /** Returns a module that gives a part's text. It imports each compressed asset that the library has too. */
 function printTextModule(text, assets) {
   const shared = assets.find(({ base64 }) => text.includes(base64));
   if (!shared) return `export default ${JSON.stringify(text)};\n`;
   const [before, after] = text.split(shared.base64).map((piece) => JSON.stringify(piece));
-  return `import asset from "../assets/${shared.file}";\nexport default ${before} + asset + ${after};\n`;
+  return `import { ${shared.name} as asset } from "../assets/${shared.file}";\nexport default ${before} + asset + ${after};\n`;
 }
 
 /** Bundlers disagree about workers in packages, but all follow `import()`. So the page imports each part as text. */
 function writePackageWorkers(bundles) {
-  const assets = readdirSync("dist/lib/assets")
-    .map((file) => ({ file, base64: /"(H4sI[^"]+)"/.exec(readFileSync(`dist/lib/assets/${file}`, "utf8"))?.[1] }))
-    .filter(({ base64 }) => base64);
+  const assets = readdirSync("dist/lib/assets").map(describeAsset);
   const functions = new Map([...bundles.reader.functions, ...bundles.decoder.functions]);
   mkdirSync("dist/lib/parts", { recursive: true });
   for (const [name, part] of functions)

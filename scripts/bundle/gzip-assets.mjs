@@ -40,6 +40,14 @@ export const gzipAssets = () => ({
     },
   },
   load: { filter: { id: /^\0gzip:/ }, handler: (id) => modules.get(id) },
+  // In a chunk of its own, an asset is the same file in every worker.
+  outputOptions: {
+    order: "post",
+    handler(options) {
+      const ownChunk = { name: (id) => findAssetName(id) ?? null, priority: 1 };
+      return { ...options, codeSplitting: { groups: [ownChunk, ...(options.codeSplitting?.groups ?? [])] } };
+    },
+  },
   transform: {
     filter: { id: NUMCODECS_SCRIPT },
     handler(code, path) {

@@ -5,7 +5,8 @@ import { promisify } from "node:util";
 import { brotliCompress, constants } from "node:zlib";
 import { checks, commonPlugins, replaceSpawn, targets } from "./browser-config.mjs";
 import { findAssetName } from "./gzip-assets.mjs";
-import { TRIMS, trim } from "./trim.mjs";
+import { groupLibraryChunks } from "./library-chunks.mjs";
+import { trim } from "./trim.mjs";
 
 const ROOT = new URL("../../", import.meta.url);
 const { peerDependencies } = JSON.parse(readFileSync(new URL("package.json", ROOT), "utf8"));
@@ -60,12 +61,7 @@ function copyPglite() {
 export const libraryConfig = () => ({
   logLevel: "warn",
   publicDir: false,
-  plugins: [
-    ...commonPlugins(),
-    trim({ trims: TRIMS.filter(({ inLibrary }) => inLibrary) }),
-    replaceSpawn("./parts/spawn.js"),
-    copyPglite(),
-  ],
+  plugins: [...commonPlugins(), trim(), replaceSpawn("./parts/spawn.js"), copyPglite(), groupLibraryChunks()],
   build: {
     ...targets,
     outDir: "dist/lib",
@@ -86,7 +82,7 @@ export const libraryConfig = () => ({
         // The declarations have the doc comments.
         comments: { jsdoc: false },
         // The workers' parts import the compressed assets from this folder too.
-        chunkFileNames: ({ facadeModuleId }) => `${findAssetName(facadeModuleId) ? "assets/" : ""}[name]-[hash].js`,
+        chunkFileNames: ({ moduleIds }) => `${moduleIds.some(findAssetName) ? "assets/" : ""}[name]-[hash].js`,
       },
     },
   },

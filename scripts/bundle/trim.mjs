@@ -6,8 +6,7 @@ const EMPTY_CLASS = "export default class { setProps() {} finalize() {} }";
  * Each entry replaces some imports of a dependency with stubs. A stub is `[end of the importer's path, import, code]`.
  *
  * A stub ties us to a dependency's internals, so an entry must save at least 5 KB. `savedKb` is the gzipped size that
- * the entry takes off the widget, as `node scripts/bundle/measure-trim.mjs` prints it. An entry applies to
- * the app, the widget and the workers, and with `inLibrary` to the library too.
+ * the entry takes off the widget, as `node scripts/bundle/measure-trim.mjs` prints it.
  */
 export const TRIMS = [
   {
@@ -15,7 +14,6 @@ export const TRIMS = [
     reason: "geotiff only parses tags for us.",
     savedKb: 5.2,
     stubs: [["geotiff/dist-module/geotiff.js", "./geotiffimage.js", EMPTY_CLASS]],
-    inLibrary: true,
   },
   {
     name: "geotiff's decoders",
@@ -26,7 +24,6 @@ export const TRIMS = [
       name,
       EMPTY_CLASS,
     ]),
-    inLibrary: true,
   },
   {
     name: "proj4's datums",
