@@ -35,6 +35,15 @@ function isSameColoring(one: Coloring, other: Coloring): boolean {
   return one.table === other.table && print(one) === print(other);
 }
 
+/**
+ * Draws an image without blending its pixels. Its size must come from the context's transform, because Firefox blends an
+ * image that the arguments of `drawImage` shrink, whatever `imageSmoothingEnabled` says.
+ */
+export function drawUnblended(context: CanvasRenderingContext2D, image: HTMLCanvasElement, x: number, y: number): void {
+  context.imageSmoothingEnabled = false;
+  context.drawImage(image, x, y);
+}
+
 /** Paints drawings on a 2-D canvas. It keeps the images of the tiles that it painted last, and of no others. */
 export class CanvasPainter {
   #images = new Map<LoadedTile, HTMLCanvasElement>();
@@ -63,13 +72,10 @@ export class CanvasPainter {
         context.beginPath();
         context.rect(clipLeft, clipTop, clipRight - clipLeft, clipBottom - clipTop);
         context.clip();
-        context.imageSmoothingEnabled = false;
         context.globalAlpha = opacity * drawing.coloring.opacity;
         const [left, top, right, bottom] = toPixels(getTileRectangle(source.tile));
-        const [borderX, borderY] = [right - left, bottom - top].map(
-          (side) => (side * BORDER_PIXELS) / source.tile.size,
-        );
-        context.drawImage(image, left - borderX, top - borderY, right - left + 2 * borderX, bottom - top + 2 * borderY);
+        context.transform((right - left) / source.tile.size, 0, 0, (bottom - top) / source.tile.size, left, top);
+        drawUnblended(context, image, -BORDER_PIXELS, -BORDER_PIXELS);
         context.restore();
       }
     }

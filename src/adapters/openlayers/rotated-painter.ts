@@ -1,6 +1,6 @@
 import type { Point } from "../../model/grid.js";
 import type { RasterDrawing } from "../../render/raster/map-frame.js";
-import type { CanvasPainter } from "../canvas/canvas-painter.js";
+import { type CanvasPainter, drawUnblended } from "../canvas/canvas-painter.js";
 import type { PlaneView, Tiling } from "../canvas/plane-view.js";
 
 /** How a view goes on to a canvas. */
@@ -45,14 +45,14 @@ export class RotatedPainter {
     const mosaicView: PlaneView = { ...view, extent: [left, bottom, right, top], width, height };
     this.#painter.paint(mosaic.getContext("2d") as CanvasRenderingContext2D, drawing, mosaicView);
 
-    const scale = view.width / (extent[2] - extent[0]);
+    const scale = (tilePixel * view.width) / (extent[2] - extent[0]);
     const [x, y] = [(extent[0] + extent[2]) / 2, (extent[1] + extent[3]) / 2];
     context.save();
     context.translate(...centre);
     context.rotate(rotation);
-    context.imageSmoothingEnabled = false;
+    context.scale(scale, scale);
     context.globalAlpha = opacity;
-    context.drawImage(mosaic, (left - x) * scale, (y - top) * scale, (right - left) * scale, (top - bottom) * scale);
+    drawUnblended(context, mosaic, (left - x) / tilePixel, (y - top) / tilePixel);
     context.restore();
   }
 
