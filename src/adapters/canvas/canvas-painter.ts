@@ -14,7 +14,15 @@ import { listWorldCopies, type PlaneView } from "./plane-view.js";
  */
 const BORDER_PIXELS = 1;
 
-function createTileImage(values: Float32Array, size: number, coloring: Coloring): HTMLCanvasElement {
+/**
+ * Returns what a canvas holds now as a pattern, to fill a rectangle with. Firefox blends the pixels of an image that
+ * `drawImage` shrinks, whatever `imageSmoothingEnabled` says, but does not blend those of a pattern.
+ */
+export function toPattern(context: CanvasRenderingContext2D): CanvasPattern {
+  return context.createPattern(context.canvas, "no-repeat") as CanvasPattern;
+}
+
+function createTileImage(values: Float32Array, size: number, coloring: Coloring): CanvasPattern {
   const colors = new Uint32Array(colorTile(values, size, coloring).buffer);
   const side = size + 2 * BORDER_PIXELS;
   const image = new ImageData(side, side);
@@ -25,8 +33,12 @@ function createTileImage(values: Float32Array, size: number, coloring: Coloring)
     [pixels[y * side], pixels[(y + 1) * side - 1]] = [colors[start], colors[start + size - 1]];
   }
   const canvas = Object.assign(document.createElement("canvas"), { width: side, height: side });
-  canvas.getContext("2d")?.putImageData(image, 0, 0);
-  return canvas;
+  const context = canvas.getContext("2d") as CanvasRenderingContext2D;
+  context.putImageData(image, 0, 0);
+  const pattern = toPattern(context);
+  // Safari limits the memory of a page's canvases, and counts those that are waiting to be collected.
+  canvas.width = 0;
+  return pattern;
 }
 
 /** Returns whether two colourings give a tile the same image. A table never changes, so its identity is enough. */
@@ -35,18 +47,9 @@ function isSameColoring(one: Coloring, other: Coloring): boolean {
   return one.table === other.table && print(one) === print(other);
 }
 
-/**
- * Draws an image without blending its pixels. Its size must come from the context's transform, because Firefox blends an
- * image that the arguments of `drawImage` shrink, whatever `imageSmoothingEnabled` says.
- */
-export function drawUnblended(context: CanvasRenderingContext2D, image: HTMLCanvasElement, x: number, y: number): void {
-  context.imageSmoothingEnabled = false;
-  context.drawImage(image, x, y);
-}
-
 /** Paints drawings on a 2-D canvas. It keeps the images of the tiles that it painted last, and of no others. */
 export class CanvasPainter {
-  #images = new Map<LoadedTile, HTMLCanvasElement>();
+  #images = new Map<LoadedTile, CanvasPattern>();
   #painted: { drawing: RasterDrawing; view: PlaneView } | undefined;
 
   /** Paints over what the canvas holds, whose pixels must be the context's units. */
@@ -75,7 +78,10 @@ export class CanvasPainter {
         context.globalAlpha = opacity * drawing.coloring.opacity;
         const [left, top, right, bottom] = toPixels(getTileRectangle(source.tile));
         context.transform((right - left) / source.tile.size, 0, 0, (bottom - top) / source.tile.size, left, top);
-        drawUnblended(context, image, -BORDER_PIXELS, -BORDER_PIXELS);
+        context.translate(-BORDER_PIXELS, -BORDER_PIXELS);
+        context.imageSmoothingEnabled = false;
+        context.fillStyle = image;
+        context.fillRect(0, 0, source.tile.size + 2 * BORDER_PIXELS, source.tile.size + 2 * BORDER_PIXELS);
         context.restore();
       }
     }
@@ -102,7 +108,7 @@ export class CanvasPainter {
 
   /** Frees the images. */
   clear(): void {
-    this.#updateImages(undefined);
+    this.#images.clear();
     this.#painted = undefined;
   }
 
@@ -115,7 +121,5 @@ export class CanvasPainter {
       const kept = canReuse ? previous.get(source) : undefined;
       this.#images.set(source, kept ?? createTileImage(source.values, source.tile.size, drawing.coloring));
     }
-    // Safari limits the memory of a page's canvases, and counts those that are waiting to be collected.
-    for (const [source, image] of previous) if (this.#images.get(source) !== image) image.width = 0;
   }
 }

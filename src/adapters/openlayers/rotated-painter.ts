@@ -1,6 +1,6 @@
 import type { Point } from "../../model/grid.js";
 import type { RasterDrawing } from "../../render/raster/map-frame.js";
-import { type CanvasPainter, drawUnblended } from "../canvas/canvas-painter.js";
+import { type CanvasPainter, toPattern } from "../canvas/canvas-painter.js";
 import type { PlaneView, Tiling } from "../canvas/plane-view.js";
 
 /** How a view goes on to a canvas. */
@@ -41,9 +41,9 @@ export class RotatedPainter {
     const [width, height] = [right - left, top - bottom].map((side) => Math.round(side / tilePixel));
     this.#mosaic ??= document.createElement("canvas");
     // Setting the size also clears the canvas.
-    const mosaic = Object.assign(this.#mosaic, { width, height });
+    const mosaic = Object.assign(this.#mosaic, { width, height }).getContext("2d") as CanvasRenderingContext2D;
     const mosaicView: PlaneView = { ...view, extent: [left, bottom, right, top], width, height };
-    this.#painter.paint(mosaic.getContext("2d") as CanvasRenderingContext2D, drawing, mosaicView);
+    this.#painter.paint(mosaic, drawing, mosaicView);
 
     const scale = (tilePixel * view.width) / (extent[2] - extent[0]);
     const [x, y] = [(extent[0] + extent[2]) / 2, (extent[1] + extent[3]) / 2];
@@ -51,8 +51,11 @@ export class RotatedPainter {
     context.translate(...centre);
     context.rotate(rotation);
     context.scale(scale, scale);
+    context.translate((left - x) / tilePixel, (y - top) / tilePixel);
     context.globalAlpha = opacity;
-    drawUnblended(context, mosaic, (left - x) / tilePixel, (y - top) / tilePixel);
+    context.imageSmoothingEnabled = false;
+    context.fillStyle = toPattern(mosaic);
+    context.fillRect(0, 0, width, height);
     context.restore();
   }
 
