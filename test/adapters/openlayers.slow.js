@@ -203,6 +203,22 @@ test.each([
   expect(await greys(page)).toEqual(heat(2));
 });
 
+test("a layer can be given to a map's constructor", async () => {
+  const page = await site.open();
+  await page.evaluate(
+    (props) => {
+      const [target, view] = [map.getTarget(), map.getView()];
+      map.setTarget(undefined);
+      return new Promise((done) => {
+        const layers = [new RasterLensLayer({ ...props, onReady: () => done() })];
+        globalThis.map = new map.constructor({ target, view, layers, controls: [] });
+      });
+    },
+    cube({ tidx: 3 }),
+  );
+  expect(await greys(page)).toEqual(heat(3));
+});
+
 test("a failure is an error event, and the map still completes", async () => {
   const page = await site.open();
   const code = await page.evaluate(async (src) => {

@@ -11,4 +11,4 @@ export class Layer {
 }
 
 /** Only a layer that has been constructed uses these. */
-export const [DomUtil, LatLngBounds, Projection, Util] = [] as undefined[];
+export const [DomUtil, LatLngBounds, Util] = [] as undefined[];

@@ -49,7 +49,7 @@ export class MapCanvas {
       height,
       pixelRatio: devicePixelRatio,
       clip: bounds && projectBounds(mapPlane, bounds),
-      isRepeating,
+      isRepeating: isRepeating && Boolean(map.options.crs?.wrapLng),
     };
   }
 

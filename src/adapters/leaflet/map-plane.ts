@@ -1,5 +1,5 @@
 import type { CRS, LatLng, Point as LeafletPoint, Projection as LeafletProjection, Transformation } from "leaflet";
-import { Projection } from "#platform/adapters/leaflet/library";
+import { latToMercatorY, lonToMercatorX } from "../../crs/web-mercator.js";
 import { RasterLensError } from "../../model/error.js";
 import type { Box, Point } from "../../model/grid.js";
 import { createHostPlane, type HostPlane, LON_LAT_PLANE, WEB_MERCATOR_PLANE } from "../canvas/host-plane.js";
@@ -21,7 +21,25 @@ export interface LeafletPlane {
   project(lonLat: Point): Point;
 }
 
+/** One of these places is in China, where some plugins shift Web Mercator and keep its code. */
+const SAMPLE_PLACES: readonly Point[] = [
+  [116, 40],
+  [-70, -50],
+  [10, 75],
+];
+
 const planes = new WeakMap<CRS, LeafletPlane | RasterLensError>();
+
+/** Returns the plane of Web Mercator or of longitude and latitude, if a projection is one of those. */
+function findBuiltInPlane(project: LeafletPlane["project"]): HostPlane | undefined {
+  const matches = ({ side }: HostPlane, toFractionY: (lat: number) => number): boolean =>
+    SAMPLE_PLACES.every(([lon, lat]) => {
+      const [x, y] = project([lon, lat]);
+      return Math.hypot(0.5 + x / side - lonToMercatorX(lon), 0.5 - y / side - toFractionY(lat)) < 1e-12;
+    });
+  if (matches(WEB_MERCATOR_PLANE, latToMercatorY)) return WEB_MERCATOR_PLANE;
+  return matches(LON_LAT_PLANE, (lat) => 0.5 - lat / 360) ? LON_LAT_PLANE : undefined;
+}
 
 /** Returns the extent of one world, if a projection is cylindrical. A polar CRS often inherits `wrapLng` all the same. */
 function findWorld({ wrapLng }: CRS, project: LeafletPlane["project"]): Box | undefined {
@@ -53,8 +71,8 @@ function createMapPlane(crs: ProjectedLeafletCrs, centre: LatLng): LeafletPlane 
   if (!isUpright || here.distanceTo(projection.project(centre)) > 1e-9 * beside.distanceTo(here) + 1e-6)
     return refuse("mirrors, turns or shifts its projected coordinates");
 
-  if (projection === Projection.SphericalMercator) return { plane: WEB_MERCATOR_PLANE, fromPixels, project };
-  if (projection === Projection.LonLat) return { plane: LON_LAT_PLANE, fromPixels, project };
+  const builtIn = findBuiltInPlane(project);
+  if (builtIn) return { plane: builtIn, fromPixels, project };
   const inverse = ([x, y]: Point): Point => {
     const { lng, lat } = projection.unproject(Object.assign(here.clone(), { x, y }));
     return [lng, lat];

@@ -22,7 +22,7 @@ function setView({ code, definition, centre, resolution, rotation }) {
   addCommon();
   if (definition) {
     // Only these two are registered, since each pair of codes takes time.
-    const defs = Object.assign((name) => proj4.defs(name), { "EPSG:4326": true, [code]: true });
+    const defs = Object.assign((name) => proj4.defs(name), { "EPSG:4326": "WGS84", [code]: definition });
     proj4.defs(code, definition);
     register(Object.assign((from, to) => proj4(from, to), { defs }));
   } else if (!get(code)) addProjection(new Projection({ code, units: "m" }));
