@@ -1,8 +1,9 @@
 import type { LoaderWithParser } from "@loaders.gl/core";
 import { type Dataset, type OpenOptions, open } from "./index.js";
 
+export type { RasterLensLayerProps } from "./adapters/core/props.js";
 export type { LayerDimension, LayerLegend, LayerValue } from "./adapters/core/readout-types.js";
-export { RasterLensLayer, type RasterLensLayerProps } from "./adapters/deck/deck-layer.js";
+export { RasterLensLayer } from "./adapters/deck/deck-layer.js";
 
 /**
  * A loaders.gl loader that gives a `Dataset`. loaders.gl's `load` downloads its URL whole before any loader sees it,

@@ -27,7 +27,8 @@ test("every exported name has a doc comment", () => {
 });
 
 test("no two types have the same name", () => {
-  const types = findAll(/^(?:export )?(?:abstract )?(?:interface|type|class) (?<name>\w+)/gm);
+  // The layer for each map library has the same public name, in an entry of its own.
+  const types = findAll(/^(?:export )?(?:abstract )?(?:interface|type|class) (?!RasterLensLayer\b)(?<name>\w+)/gm);
   const repeated = types.filter((type) => types.some((other) => other !== type && other.name === type.name));
   expect(repeated.map(({ path, name }) => `${path}: ${name}`)).toEqual([]);
 });

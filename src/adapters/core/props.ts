@@ -2,19 +2,11 @@ import type { RasterLensError } from "../../model/error.js";
 import { KEY_ROWS } from "../../viewer/state/key-lookup.js";
 import { createView, expandSourceFragment, type ViewState } from "../../viewer/state/view-state.js";
 
-/** What `onReady` is given. */
-export interface LayerReady {
-  /** The data's west, south, east and north, in degrees. */
-  bounds: [number, number, number, number];
-  /** What the viewer would tell its user about this source and view. */
-  notices: readonly string[];
-}
-
 /**
  * The props that say what a layer reads and how it colours it, in any map library. A prop with the name of a
  * permalink's key means the same as that key.
  */
-export interface DataProps {
+export interface RasterLensLayerProps {
   /** The address of the source, which is relative to the page if it is not absolute. */
   readonly src: string;
   /** The name of the variable. By default it is the first. */
@@ -52,12 +44,18 @@ export interface DataProps {
   readonly budget?: number;
   /** Request headers, which are sent to the source's own origin. */
   readonly headers?: Readonly<Record<string, string>>;
-  /** Called each time that everything in view has been drawn. */
-  readonly onReady?: (loaded: LayerReady) => void;
+  /**
+   * Called each time that everything in view has been drawn. `bounds` are the data's west, south, east and north, in
+   * degrees, and `notices` are what the viewer would tell its user.
+   */
+  readonly onReady?: (loaded: { bounds: [number, number, number, number]; notices: readonly string[] }) => void;
 }
 
+/** What `onReady` is given. */
+export type LayerReady = Parameters<NonNullable<RasterLensLayerProps["onReady"]>>[0];
+
 /** The props that the layers for MapLibre, Leaflet and OpenLayers have in common. */
-export interface CommonLayerProps extends DataProps {
+export interface CommonLayerProps extends RasterLensLayerProps {
   /** Called when the data cannot be shown. */
   readonly onError?: (error: RasterLensError) => void;
 }
@@ -68,7 +66,7 @@ function printProp(value: unknown): string | undefined {
 }
 
 /** Returns the view that a layer's props describe. The key table says which prop sets which key. */
-export function toViewState(props: DataProps): ViewState {
+export function toViewState(props: RasterLensLayerProps): ViewState {
   const entries = KEY_ROWS.flatMap(({ name, prop, pattern }): [string, unknown][] => {
     const value = prop && props[prop];
     if (!pattern) return [[name, value]];

@@ -11,18 +11,15 @@ import { lonToMercatorX } from "../../crs/web-mercator.js";
 import type { Label } from "../../model/dimension.js";
 import { RasterLensError } from "../../model/error.js";
 import { type HostView, LayerController } from "../core/layer-controller.js";
-import type { DataProps } from "../core/props.js";
+import type { RasterLensLayerProps } from "../core/props.js";
 import type { LayerDimension, LayerLegend, LayerPlace, LayerReadouts, LayerValue } from "../core/readout-types.js";
 import { describeValues } from "../core/readouts.js";
 import { findCoveringTiles, listWorldCopies, toViewRectangle } from "../perspective/covering-tiles.js";
 import { DeckTileLayer, toFlatMatrix } from "./deck-tile-layer.js";
 import { findDrawnValues } from "./drawn-values.js";
 
-/** The props of a `RasterLensLayer`, besides deck.gl's own such as `opacity` and `onError`. */
-export interface RasterLensLayerProps extends DataProps {}
-
 /** Hides `onError`, which `raiseError` calls. The props are not copied, because their defaults are inherited. */
-function toControllerProps(props: DataProps): DataProps {
+function toControllerProps(props: RasterLensLayerProps): RasterLensLayerProps {
   return Object.create(props, { onError: { value: undefined } });
 }
 
