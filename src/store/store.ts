@@ -16,6 +16,13 @@ export interface ByteSuffix {
   readonly suffixLength: number;
 }
 
+/** What a store knows of one of its files. */
+export interface FileFacts {
+  readonly size?: number;
+  /** Whether a range of it costs less than all of it. It is undefined until a read has shown that. */
+  readonly hasRanges?: boolean;
+}
+
 /**
  * The bytes of a source, by key. A key is a path relative to the source: "" is the source itself, and "../x" lies
  * beside it. An absent key gives undefined, and every other failure throws.
@@ -46,6 +53,8 @@ export interface Store {
   has?(key: string, signal?: AbortSignal): Promise<boolean>;
   /** Returns what the first read of a range learnt about the source's own file. Later reads are of that version. */
   getVersion?(): FileVersion | undefined;
+  /** Returns what is known of a file without a request for it. A store that does not say is taken to have ranges. */
+  describeFile?(key: string, signal?: AbortSignal): Promise<FileFacts | undefined>;
   /** Returns the names in a folder, or at least those of its folders. It is undefined if they cannot be listed. */
   list?(key: string, signal?: AbortSignal): Promise<string[] | undefined>;
 }
@@ -93,6 +102,7 @@ export function createSubStore(store: Store, path: string): Store {
       ? store.name.replace(/[^/]*$/, () => path.slice(3))
       : `${store.name}/${path}`.replace(/\/$/, ""),
     get: (key, ...rest) => store.get(joinKey(path, key), ...rest),
+    describeFile: async (key, signal) => store.describeFile?.(joinKey(path, key), signal),
     list: async (key, signal) => store.list?.(joinKey(path, key), signal),
   };
 }

@@ -52,5 +52,9 @@ export function createChunkStore({ store, manifests, virtualFiles }: ChunkSource
       if (bytes.length < rangeInFile.length) throw corruptError(what, `chunks/${ref.id} ends before it does`);
       return bytes;
     },
+    async describeFile(key, signal) {
+      const ref = await findChunk(key, `Chunk ${key} of ${store.name}`, signal);
+      return { size: ref?.length, hasRanges: true };
+    },
   };
 }

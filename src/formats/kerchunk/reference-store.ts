@@ -37,6 +37,15 @@ export function createReferenceStore({ name, markerKeys, find, openTarget }: Ref
       if (hasRange && bytes.length < end - start) throw corruptError(what, `${target.name} ends before it does`);
       return bytes;
     },
+    async describeFile(key, signal) {
+      const reference = await find(key, signal);
+      if (reference === undefined) return undefined;
+      if (reference instanceof Uint8Array) return { size: reference.length, hasRanges: true };
+      // A reference that is damaged is reported by `get`.
+      const [url, , length] = reference;
+      if (reference.length > 1) return { size: Number(length), hasRanges: true };
+      return typeof url === "string" ? openTarget(url, key).describeFile?.("", signal) : undefined;
+    },
     list: async (key) => listChildNames(markerKeys, key),
   };
 }

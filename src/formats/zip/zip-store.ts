@@ -113,6 +113,10 @@ export function createZipStore({ store, cache }: ReadContext, entries: ReadonlyM
         range ? readMemberRange(key, entry, clampRange(range, entry.size), signal) : readMember(entry, signal),
       );
     },
+    async describeFile(key) {
+      const entry = entries.get(key);
+      return entry && { size: entry.size, hasRanges: entry.method === STORED };
+    },
     list: async (key) => listChildNames(entries.keys(), key),
   };
 }

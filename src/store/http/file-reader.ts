@@ -3,7 +3,15 @@ import { RasterLensError } from "../../model/error.js";
 import { describeBytes, MAX_WHOLE_FILE_BYTES } from "../../model/limits.js";
 import type { Cache } from "../cache.js";
 import type { FileVersion } from "../file-versions.js";
-import { type ByteRange, type ByteSuffix, clampRange, concatBytes, fileTooLargeError, PROBE_RANGE } from "../store.js";
+import {
+  type ByteRange,
+  type ByteSuffix,
+  clampRange,
+  concatBytes,
+  type FileFacts,
+  fileTooLargeError,
+  PROBE_RANGE,
+} from "../store.js";
 import type { Traffic } from "../traffic.js";
 import { toDisplayUrl } from "./errors.js";
 import type { SampleReader } from "./replicas.js";
@@ -67,6 +75,8 @@ export function createFileReader(base: URL, options: HttpOptions) {
   }
 
   async function getWhole(url: URL, limit: number, signal?: AbortSignal): Promise<Uint8Array | undefined> {
+    const kept = cache.peek<Uint8Array>(cacheScope + url.pathname);
+    if (kept && kept.length <= limit) return kept;
     const reply = await send({ url, limits: { whole: limit, part: 0 } }, signal);
     if (reply && reply.status !== 200) throw wrongBytesError(url);
     if (reply && !reply.bytes) throw fileTooLargeError(toDisplayUrl(url), limit);
@@ -183,7 +193,12 @@ export function createFileReader(base: URL, options: HttpOptions) {
     return reply !== undefined && !(start?.startsWith("<") ?? reply.headers.get("content-type")?.includes("html"));
   }
 
-  return { getWhole, getRange, getSuffix, getSize, getVersion, has };
+  function describe(url: URL): FileFacts {
+    const hasRanges = cache.has(cacheScope + url.pathname) ? false : hasServedRange || undefined;
+    return { size: getVersion(url)?.size, hasRanges };
+  }
+
+  return { describe, getWhole, getRange, getSuffix, getSize, getVersion, has };
 }
 
 /** Returns null if a failure says only that the host does not take this kind of request, and throws any other. */

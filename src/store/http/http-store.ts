@@ -40,6 +40,8 @@ export function createHttpStore(base: URL, options: HttpOptions): Store {
 
     size: (signal) => queue.run(() => reader.getSize(base, signal), signal),
 
+    describeFile: async (key) => reader.describe(resolveKey(key)),
+
     getVersion: () => reader.getVersion(base),
 
     has: (key, signal) => queue.run(() => reader.has(resolveKey(key), signal), signal),

@@ -31,6 +31,7 @@ export function adaptReadableStore(given: ReadableStore): Store {
         given instanceof Map ? (given.get(`/${key}`) ?? given.get(key)) : await given.get(`/${key}`, { signal });
       return bytes?.subarray(...clampRange(range, bytes.length));
     },
+    describeFile: async () => ({ hasRanges: given.getRange !== undefined || given instanceof Map }),
     list: async (key) =>
       given instanceof Map
         ? listChildNames(
@@ -139,6 +140,7 @@ export function withStoreErrors(store: Store): Store {
       // Callers copy with `slice`, which on Node's Buffer does not copy, so they are given a plain Uint8Array.
       return bytes && viewAsBytes(bytes);
     },
+    describeFile: store.describeFile,
     list: async (...args) => store.list?.(...args).catch(throwNetworkError),
   };
 }
