@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { ROOT, scratchFolder } from "../support/fixtures.js";
 
 const LAYERS = [
-  ...["model", "array", "crs", "grid", "warp", "store", "codec", "formats", "analysis", "export"],
+  ...["model", "array", "crs", "grid", "warp", "store", "codec", "formats", "vector", "analysis", "export"],
   ...["catalog", "drives", "worker", "render", "viewer", "adapters", "cli"],
 ];
 const ENTRIES = ["index.ts", "element.ts", "deck.ts", "maplibre.ts", "leaflet.ts", "openlayers.ts"];
