@@ -13,6 +13,7 @@ const SUITES = [
   "cube",
   "steps",
   "layers",
+  "second-visit",
   "archives",
   "reads",
   "codecs",

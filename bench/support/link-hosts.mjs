@@ -80,6 +80,7 @@ function replyTo({ method, headers }, response, file) {
   const start = from === "" ? Math.max(0, stats.size - Number(to)) : Number(from ?? 0);
   const end = from && to ? Math.min(stats.size, Number(to) + 1) : stats.size;
   if (range) response.setHeader("content-range", `bytes ${start}-${end - 1}/${stats.size}`);
+  response.setHeader("etag", `"${stats.mtimeMs}-${stats.size}"`).setHeader("last-modified", stats.mtime.toUTCString());
   response.writeHead(range ? 206 : 200, { "content-length": end - start, "accept-ranges": "bytes" });
   const descriptor = openSync(file);
   response.on("close", () => closeSync(descriptor));

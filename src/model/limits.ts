@@ -34,6 +34,8 @@ export const MAX_WHOLE_FILE_BYTES = 128 * MIB;
 export const VIEW_BUDGET_BYTES = 200 * MIB;
 /** The size of the cache that holds decoded blocks, headers and warp lookups. */
 export const CACHE_BYTES = 256 * MIB;
+/** The most fetched bytes that the viewers of one site keep in the browser between visits. */
+export const KEPT_BYTES = 256 * MIB;
 
 /**
  * The most requests that the viewer has in flight. Further ones would only wait inside the browser, where we could no

@@ -3,6 +3,7 @@ import { viewAsBytes } from "../model/data-type.js";
 import { RasterLensError } from "../model/error.js";
 import { getProtocol, parseHttpUrl, splitFragment } from "./address.js";
 import { type BucketOptions, isBucketProtocol, resolveBucketUrl } from "./http/buckets.js";
+import { withKeptBytes } from "./http/file-keeper.js";
 import { createHttpStore, type HttpOptions } from "./http/http-store.js";
 import {
   adaptReadableStore,
@@ -140,6 +141,9 @@ function withTrafficCount({ store, url }: LocatedStore, traffic: Traffic): Store
   };
 }
 
+/** A read looks among the bytes that are kept from earlier visits, and then joins the nearby ranges in one request. */
+const addReadLayers = (store: Store): Store => withKeptBytes(withMergedRanges(store));
+
 /**
  * Returns the store that holds a source's bytes. It reads nothing.
  * @internal
@@ -155,13 +159,13 @@ export function locateSource(source: Source, options: StoreOptions, rules: PathR
     typeof source === "string" || source instanceof URL
       ? locateStore(rules.normalizeAddress(splitFragment(String(source)).address), options)
       : { store: createSuppliedStore(source, rules), protocol: "memory" };
-  const store = withMergedRanges(options.traffic ? withTrafficCount(located, options.traffic) : located.store);
+  const store = addReadLayers(options.traffic ? withTrafficCount(located, options.traffic) : located.store);
   return {
     store,
     protocol: located.protocol,
     resolveReference: (address) =>
       getProtocol(address) || /^(\/|[a-z]:)/i.test(address)
-        ? withMergedRanges(locateStore(address, options, located).store)
+        ? addReadLayers(locateStore(address, options, located).store)
         : createSubStore(store, joinKey("..", address)),
   };
 }

@@ -8,6 +8,7 @@ import { RasterLensError, reportAsCorrupt } from "../model/error.js";
 import type { Point } from "../model/grid.js";
 import type { Commit, VersionHistory } from "../model/history.js";
 import type { Raster } from "../model/raster.js";
+import { createKeeperOpener } from "../store/kept/kept-source.js";
 import { Traffic } from "../store/traffic.js";
 import { getBlockPosition } from "../warp/gather.js";
 import { countLevelBlocks, createDrawable, type Drawable } from "./tiles/drawable.js";
@@ -27,6 +28,8 @@ export interface OpenRequest {
   readonly s3Access?: Pick<SourceOptions, "credentials" | "requesterPays">;
   /** The URLs of modules that add formats, codecs and stores. */
   readonly plugins: readonly string[];
+  /** Whether fetched bytes may be kept in the browser between visits. */
+  readonly keepsBytes?: boolean;
 }
 
 /** What the page learns of a source when it has opened. */
@@ -73,7 +76,9 @@ export class OpenedSource {
   readonly #nodata: OpenRequest["nodata"];
   readonly #rasterSet: Promise<RasterSetWithListing>;
 
-  constructor({ source, crs, nodata, search, headers, s3Access, plugins }: OpenRequest, options: SourceOptions) {
+  constructor(request: OpenRequest, options: SourceOptions) {
+    const { source, crs, nodata, search, headers, s3Access, plugins, keepsBytes } = request;
+    const openKeeper = keepsBytes ? createKeeperOpener() : undefined;
     this.#options = options;
     this.#nodata = nodata;
     // Plugins load first, since one of them may add the source's format.
@@ -82,7 +87,7 @@ export class OpenedSource {
     this.#rasterSet = Promise.resolve(pluginsLoaded).then(() =>
       openSource(
         source,
-        { ...options, ...s3Access, crs, search, headers, traffic: this.#traffic },
+        { ...options, ...s3Access, crs, search, headers, openKeeper, traffic: this.#traffic },
         this.#lifetime.signal,
       ),
     );

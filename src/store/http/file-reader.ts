@@ -14,12 +14,13 @@ import {
 } from "../store.js";
 import type { Traffic } from "../traffic.js";
 import { toDisplayUrl } from "./errors.js";
-import type { SampleReader } from "./replicas.js";
+import type { OpenKeeper } from "./file-keeper.js";
 import { type HttpReply, type HttpRequest, parseContentRange, sendHttpRequest } from "./request.js";
 import { isRequestRefusal } from "./retry.js";
 import { chooseService, type ServiceOptions } from "./services/choose-service.js";
 import { HeaderMap } from "./transport.js";
-import { takeSample, VersionGuard } from "./version-guard.js";
+import type { SampleReader } from "./versions/replicas.js";
+import { takeSample, VersionGuard } from "./versions/version-guard.js";
 
 /** What an HTTP store sends, shares and reports. */
 export interface HttpOptions extends ServiceOptions {
@@ -31,6 +32,8 @@ export interface HttpOptions extends ServiceOptions {
   readonly traffic?: Traffic;
   /** Called with the number of new bytes, as they arrive. */
   readonly onBytes?: (count: number) => void;
+  /** If this is given, bytes are kept between visits. */
+  readonly openKeeper?: OpenKeeper;
 }
 
 /** The longest reply that is read in answer to a request that only checks a file. */
@@ -63,23 +66,49 @@ export function createFileReader(base: URL, options: HttpOptions) {
   const send = (request: Omit<HttpRequest, "privateHeaders">, signal?: AbortSignal): Promise<HttpReply | undefined> =>
     sendHttpRequest({ ...shared, wasReadBefore: getVersion(request.url) !== undefined, ...request }, signal);
 
-  /** Rejects if a reply is not of the same file as earlier ones. `offset` is undefined for the file's last bytes. */
-  async function checkVersion(url: URL, reply: HttpReply | undefined, offset?: number, signal?: AbortSignal) {
-    if (!reply) return versions.checkAbsent(toDisplayUrl(url));
-    const reread: SampleReader = async (range) => {
+  const keeper = options.openKeeper?.({
+    base,
+    headers: options.headers,
+    hasAccessKeys: options.credentials !== undefined,
+    async findVersion(url, mayBeKnown) {
+      if (mayBeKnown && getVersion(url)) return getVersion(url);
+      const request = { url, range: `0-${PROBE_RANGE.length - 1}`, limits: { whole: 0, part: PROBE_RANGE.length } };
+      const reply = await queue.run(() => send(request));
+      return reply && getFileVersion(reply);
+    },
+    checkRange: (url, version, bytes, offset, signal) =>
+      queue.run(
+        () => versions.check(toDisplayUrl(url), version, takeSample(bytes, offset), reread(url, signal)),
+        signal,
+      ),
+  });
+
+  function keep(url: URL, offset: number | undefined, reply: HttpReply): void {
+    if (offset === undefined || !reply.bytes) return;
+    keeper?.keep(url, offset, reply.bytes, getFileVersion(reply), reply.headers.get("cache-control") ?? "");
+  }
+
+  const reread =
+    (url: URL, signal?: AbortSignal): SampleReader =>
+    async (range) => {
       const again = await send({ url, range, limits: PROBE_LIMITS }, signal);
       return again?.bytes && { version: getFileVersion(again), checksum: takeSample(again.bytes, 0).checksum };
     };
+
+  /** Rejects if a reply is not of the same file as earlier ones. `offset` is undefined for the file's last bytes. */
+  async function checkVersion(url: URL, reply: HttpReply | undefined, offset?: number, signal?: AbortSignal) {
+    if (!reply) return versions.checkAbsent(toDisplayUrl(url));
     const sample = reply.status === 206 && reply.bytes ? takeSample(reply.bytes, offset) : undefined;
-    return versions.check(toDisplayUrl(url), getFileVersion(reply), sample, reread);
+    return versions.check(toDisplayUrl(url), getFileVersion(reply), sample, reread(url, signal));
   }
 
   async function getWhole(url: URL, limit: number, signal?: AbortSignal): Promise<Uint8Array | undefined> {
     const kept = cache.peek<Uint8Array>(cacheScope + url.pathname);
     if (kept && kept.length <= limit) return kept;
-    const reply = await send({ url, limits: { whole: limit, part: 0 } }, signal);
+    const reply = await send({ url, limits: { whole: limit, part: 0 }, mustRevalidate: keeper !== undefined }, signal);
     if (reply && reply.status !== 200) throw wrongBytesError(url);
     if (reply && !reply.bytes) throw fileTooLargeError(toDisplayUrl(url), limit);
+    if (reply) keep(url, 0, reply);
     return reply?.bytes;
   }
 
@@ -114,6 +143,7 @@ export function createFileReader(base: URL, options: HttpOptions) {
         return cacheWholeFile(url, reply).subarray(...clampRange(range, reply.bytes?.length ?? 0));
       const { start = at, size = 0 } = parseContentRange(reply);
       if (!reply.bytes?.length || start !== at) throw wrongBytesError(url);
+      keep(url, at, reply);
       parts.push(reply.bytes);
       at += reply.bytes.length;
       end = Math.min(end, size);
@@ -122,13 +152,15 @@ export function createFileReader(base: URL, options: HttpOptions) {
   }
 
   /** Caches the whole file that came in answer to a range request, so that it is downloaded only once. */
-  function cacheWholeFile(url: URL, { bytes }: HttpReply): Uint8Array {
+  function cacheWholeFile(url: URL, reply: HttpReply): Uint8Array {
+    const { bytes } = reply;
     if (!bytes) {
       const fault = `${url.host} ignores range requests or compresses its replies to them, and the file is over`;
       const advice = "Serve it with no Content-Encoding, from a host that supports Range.";
       throw new RasterLensError("limit", `${fault} ${describeBytes(MAX_WHOLE_FILE_BYTES)}. ${advice}`);
     }
     if (url.href === base.href) traffic?.addSpan(0, bytes.length);
+    keep(url, 0, reply);
     cache.set(cacheScope + url.pathname, bytes, bytes.length);
     return bytes;
   }
@@ -169,6 +201,7 @@ export function createFileReader(base: URL, options: HttpOptions) {
       const { end, size = end } = reply ? parseContentRange(reply) : {};
       if (reply === undefined || (reply?.bytes && reply.status !== 416 && end === size)) {
         await checkVersion(url, reply, undefined, signal);
+        if (reply) keep(url, parseContentRange(reply).start, reply);
         return reply?.bytes;
       }
     }
@@ -198,7 +231,7 @@ export function createFileReader(base: URL, options: HttpOptions) {
     return { size: getVersion(url)?.size, hasRanges };
   }
 
-  return { describe, getWhole, getRange, getSuffix, getSize, getVersion, has };
+  return { describe, keeper, getWhole, getRange, getSuffix, getSize, getVersion, has };
 }
 
 /** Returns null if a failure says only that the host does not take this kind of request, and throws any other. */

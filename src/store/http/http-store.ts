@@ -1,6 +1,6 @@
 import { MAX_BLOCK_BYTES } from "../../model/limits.js";
-import type { Store } from "../store.js";
 import { toDisplayUrl } from "./errors.js";
+import type { KeepingStore } from "./file-keeper.js";
 import { createFileReader, type HttpOptions } from "./file-reader.js";
 import { HeadStart, hasSixConnections } from "./head-start.js";
 import { createFolderLister } from "./listing.js";
@@ -8,9 +8,10 @@ import { createFolderLister } from "./listing.js";
 export type { HttpOptions };
 
 /** Returns a store that reads a file, or a folder of files, on a web host. The URL's query is sent with every key. */
-export function createHttpStore(base: URL, options: HttpOptions): Store {
+export function createHttpStore(base: URL, options: HttpOptions): KeepingStore {
   const { queue } = options;
   const reader = createFileReader(base, options);
+  const { keeper } = reader;
   const headStart = hasSixConnections(base) ? new HeadStart() : undefined;
 
   function resolveKey(key: string): URL {
@@ -35,6 +36,8 @@ export function createHttpStore(base: URL, options: HttpOptions): Store {
       const isChunk = !range && limit === undefined;
       return queue.run(() => (isChunk ? headStart.sendInTurn(send) : headStart.time(send)), signal);
     },
+
+    getKept: keeper && ((key, range, signal) => keeper.read(resolveKey(key), range, signal)),
 
     list: (key, signal) => list(resolveKey(key), signal),
 

@@ -42,6 +42,8 @@ export interface HttpRequest {
   readonly wasReadBefore?: boolean;
   /** Whether to ask for the whole file if a browser will not deliver the range, as when the host compresses it. */
   readonly fallsBackToWhole?: boolean;
+  /** Whether the browser has to ask the host before it uses a copy from its own cache, which it may only guess is fresh. */
+  readonly mustRevalidate?: boolean;
   readonly traffic?: Traffic;
   /** Called with the number of new bytes, as the body arrives. */
   readonly onBytes?: (count: number) => void;
@@ -96,14 +98,14 @@ async function readBody(
 }
 
 function toTransportInit(
-  { method, range, limits, json, privateHeaders }: HttpRequest,
+  { method, range, limits, json, privateHeaders, mustRevalidate }: HttpRequest,
   isRetry: boolean,
 ): TransportInit {
   const entries: [string, string][] = range ? [["range", `bytes=${range}`]] : [];
   if (json !== undefined) entries.push(["content-type", "application/json"]);
   // Chromium queues requests to one URL behind its cache lock unless the cache is bypassed. A whole file that is asked
   // for in the place of a range bypasses it too, or it could be an old one.
-  const cache = range || limits.part ? "no-store" : undefined;
+  const cache = range || limits.part ? "no-store" : mustRevalidate ? "no-cache" : undefined;
   return { method, headers: new HeaderMap(entries), privateHeaders, isRetry, cache, body: JSON.stringify(json) };
 }
 

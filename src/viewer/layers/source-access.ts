@@ -18,6 +18,8 @@ export interface SourceAccess {
   readonly plugins: readonly string[];
   /** The files that the user has dropped or picked: for each `local:` address, its files by their paths. */
   readonly files?: ReadonlyMap<string, ReadonlyMap<string, Blob>>;
+  /** Whether fetched bytes may be kept between visits. Only the viewer asks for that, since it can show and clear them. */
+  readonly keepsBytes?: boolean;
   /** A change of this number makes the source open afresh. */
   readonly generation: number;
 }

@@ -56,7 +56,7 @@ export class VariableLoader {
   /** Starts whatever loads a view needs, and updates the fields with those that have finished. */
   load(view: ViewState, access: SourceAccess): void {
     const { url, crs } = view;
-    const { headers, plugins, generation } = access;
+    const { headers, plugins, generation, keepsBytes } = access;
     const s3Access = access.s3Access?.get(url);
     const search = { ...pickSearchKeys(view), ...pickVersionKeys(view) };
     const keyNotices: string[] = [];
@@ -67,7 +67,8 @@ export class VariableLoader {
     this.info = this.channels = this.error = undefined;
     if (url === undefined) return;
     const opening = this.#contents.get(key, async (signal) => {
-      const request = { source: resolveViewSource(url, access), crs, nodata, search, headers, s3Access, plugins };
+      const source = resolveViewSource(url, access);
+      const request = { source, crs, nodata, search, headers, s3Access, plugins, keepsBytes };
       this.#openedKey = key;
       return this.#reader
         .call("open", signal, key, request)

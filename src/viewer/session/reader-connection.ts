@@ -55,6 +55,7 @@ export class ReaderConnection {
     return {
       ...this.pageAccess,
       files: new Map([...this.addedFiles, ...files]),
+      keepsBytes: true,
       typedHeaders: this.typedHeaders,
       s3Access: this.typedS3Access,
       generation: generation + this.#reopenings,

@@ -4,6 +4,7 @@ import { describeBytes } from "../../../model/limits.js";
 import { getLoadedValue } from "../../../render/load-cache.js";
 import type { NetworkInspection } from "../../../worker/opened-source.js";
 import type { Session } from "../../session/session.js";
+import { renderKeptData } from "./kept-data.js";
 import ownStyles from "./network.css?inline";
 
 /** The style sheets that the panel needs. */
@@ -77,7 +78,7 @@ function loadInspection(session: Session): NetworkInspection | undefined {
 }
 
 /** Returns the counts of requests and bytes, and pictures of the parts of the source that were fetched. */
-export function render(session: Session): TemplateResult {
+function renderTraffic(session: Session): TemplateResult {
   const inspection = loadInspection(session);
   if (!inspection) return html`<p class="quiet">Nothing has been fetched.</p>`;
   const { requests, bytes, cacheHits, spans, fileSize, levels } = inspection;
@@ -95,3 +96,6 @@ export function render(session: Session): TemplateResult {
     ${fileSize ? renderFetchedBytes(inspection, fileSize) : nothing}
     ${levels.map((level, at) => (level.fetched.length > 0 ? renderFetchedBlocks(level, at === 0 ? "This slice" : `Overview ${at}`) : nothing))}`;
 }
+
+/** Returns the panel's content. */
+export const render = (session: Session): TemplateResult => html`${renderTraffic(session)} ${renderKeptData(session)}`;

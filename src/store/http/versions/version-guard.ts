@@ -1,4 +1,4 @@
-import { type FileVersion, fileChangedError, hasSameValidator } from "../file-versions.js";
+import { type FileVersion, fileChangedError, hasSameValidator } from "../../file-versions.js";
 import type { FileHistory, RangeSample, SampleReader } from "./replicas.js";
 
 /** How much of each reply is kept as a checksum. It is the size of the first page, which holds most headers whole. */

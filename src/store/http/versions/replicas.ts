@@ -1,7 +1,7 @@
 // Tells a replica of a file from a replacement, when a reply has the right size but a new ETag or date. Servers behind
 // one address often disagree on those: Apache may put the inode in its ETag, and nginx the time of the copy.
 
-import { type FileVersion, hasSameValidator } from "../file-versions.js";
+import { type FileVersion, hasSameValidator } from "../../file-versions.js";
 
 /** How many times a range is asked for again, in the hope that a replica which is already known will answer. */
 const MAX_REREADS = 16;
