@@ -1,6 +1,6 @@
 import { acquireBuffer } from "../../array/blockwise/buffer-pool.js";
 import { releaseBytes } from "../../array/blockwise/byte-pool.js";
-import { readAhead } from "../../array/blockwise/read-ahead.js";
+import { MIN_BYTES_PER_READ, readAhead } from "../../array/blockwise/read-ahead.js";
 import type { SpatialLevel } from "../../array/blockwise/spatial-level.js";
 import { selectAxes, splitByBlocks } from "../../array/blockwise/windows.js";
 import { computeOffset, computeStrides, iterateIndices, product } from "../../array/shape.js";
@@ -46,8 +46,10 @@ export async function* iterateTaskOutputs<Settings, Item extends BlockWork<Setti
   const results = readAhead(
     items,
     async (item, readSignal): Promise<[Uint8Array, Item]> => [await runBlockTask(task, level, item, readSignal), item],
-    ({ windows, outputBytes, heldBytes = 0 }) =>
-      (windows.length * estimateViewBytes(level, windows[0]) + outputBytes + heldBytes) / getThreadFactor(),
+    ({ windows, outputBytes, heldBytes = 0 }) => {
+      const bytes = windows.length * estimateViewBytes(level, windows[0]) + outputBytes + heldBytes;
+      return Math.max(bytes / getThreadFactor(), windows.length * MIN_BYTES_PER_READ);
+    },
     signal,
   );
   for await (const result of results) {

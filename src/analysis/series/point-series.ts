@@ -12,6 +12,8 @@ import { sampleTask } from "./sample-task.js";
 
 /** Each point has a window of its own, which may take a request of its own, so one task reads only this many. */
 const MAX_POINTS_PER_TASK = 64;
+/** This many points outside the data get a notice each, and the rest are only counted. */
+const MAX_OUTSIDE_NOTICES = 5;
 /** The run of the one cell that a point's window has. */
 const ONLY_CELL = Int32Array.of(0, 0, 1);
 
@@ -52,17 +54,18 @@ export function planSeries(raster: Raster, lonLats: readonly Point[], selection:
     const message = `"${raster.name}" is not tied to the Earth, so it has no value at a position.`;
     throw new RasterLensError("unsupported", [message, ...raster.notices].join(" "));
   }
-  const notices: string[] = [];
   const cells = lonLats.map(([lon, lat]) => {
     if (!Number.isFinite(lon) || !Number.isFinite(lat) || Math.abs(lat) > 90)
       throw new RasterLensError(
         "bad-selection",
         `lon ${lon}, lat ${lat} is not a position. Give WGS 84 degrees, longitude first.`,
       );
-    const cell = findCellAtLonLat(grid, lon, lat);
-    if (!cell) notices.push(describePointOutside(grid, lon, lat));
-    return cell;
+    return findCellAtLonLat(grid, lon, lat);
   });
+  const outside = lonLats.filter((_, at) => !cells[at]);
+  const notices = outside.slice(0, MAX_OUTSIDE_NOTICES).map(([lon, lat]) => describePointOutside(grid, lon, lat));
+  if (outside.length > MAX_OUTSIDE_NOTICES)
+    notices.push(`${outside.length} of the ${lonLats.length} points are outside the data.`);
   return { level, window: selectionToWindow(selection, raster.dims, level.values.shape), lonLats, cells, notices };
 }
 

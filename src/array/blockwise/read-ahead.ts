@@ -6,6 +6,8 @@ import { yieldToEventLoop } from "./yield-to-event-loop.js";
 // neither does the memory.
 const READ_AHEAD_BYTES = 16 * 2 ** 20;
 const MAX_PENDING_READS = 64;
+/** An item that makes several reads should count at least this much for each, so that the limit above still holds. */
+export const MIN_BYTES_PER_READ = READ_AHEAD_BYTES / MAX_PENDING_READS;
 /** This many reads may be pending however large they are. */
 const MIN_PENDING_READS = 3;
 

@@ -78,9 +78,13 @@ export function sumBatch(length: number, target: Float64Array, offset: number): 
   for (let pair = 2; pair < 7; pair++) target[offset + 1 + pair] = pairs[2 * pair] + pairs[2 * pair + 1];
 }
 
-/** Adds up the batches of one view. Its output has the totals of each batch in each slice, in that order. */
-export const momentsTask = defineBlockTask<CellBatches>("moments", ([view], batches, output, signal) => {
-  const totals = new Float64Array(output.buffer);
-  let count = 0;
-  return visitBatches(view, batches, (length) => sumBatch(length, totals, BATCH_TOTALS_LENGTH * count++), signal);
-});
+/** Adds up each view's own batches. Its output has the totals for each view, batch and slice, in that order. */
+export const momentsTask = defineBlockTask<readonly CellBatches[]>(
+  "moments",
+  async (views, batches, output, signal) => {
+    const totals = new Float64Array(output.buffer);
+    let count = 0;
+    const writeTotals = (length: number): void => sumBatch(length, totals, BATCH_TOTALS_LENGTH * count++);
+    for (const [at, view] of views.entries()) await visitBatches(view, batches[at], writeTotals, signal);
+  },
+);
