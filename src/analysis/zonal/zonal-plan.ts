@@ -95,18 +95,24 @@ async function coverZones(
   const [bottom, right] = [top + spatialWindow.shape[0], left + spatialWindow.shape[1]];
   const blocksPerRow = Math.ceil(right / blockWidth);
 
+  function getRectangles(blockOrder: number, zoneIndex: number): number[] {
+    const known = byBlock.get(blockOrder)?.get(zoneIndex);
+    if (known) return known;
+    const rectangles: number[] = [];
+    byBlock.set(blockOrder, (byBlock.get(blockOrder) ?? new Map()).set(zoneIndex, rectangles));
+    return rectangles;
+  }
+
   /** Cuts a rectangle at the edges of the window and of blocks, and files each part under its block and zone. */
   function addPatch({ x, y, width, height, zoneIndex, fraction }: CoveredPatch): void {
-    const [endColumn, endRow] = [Math.min(right, x + width), Math.min(bottom, y + height)];
+    const endColumn = Math.min(right, x + width);
+    const endRow = Math.min(bottom, y + height);
     for (let row = Math.max(top, y); row < endRow; row += blockHeight - (row % blockHeight)) {
       for (let column = Math.max(left, x); column < endColumn; column += blockWidth - (column % blockWidth)) {
         const blockOrder = Math.floor(row / blockHeight) * blocksPerRow + Math.floor(column / blockWidth);
-        const byZone = byBlock.get(blockOrder) ?? new Map<number, number[]>();
-        const rectangles = byZone.get(zoneIndex) ?? [];
         const partWidth = Math.min(endColumn - column, blockWidth - (column % blockWidth));
         const partHeight = Math.min(endRow - row, blockHeight - (row % blockHeight));
-        rectangles.push(column, row, partWidth, partHeight, fraction);
-        byBlock.set(blockOrder, byZone.set(zoneIndex, rectangles));
+        getRectangles(blockOrder, zoneIndex).push(column, row, partWidth, partHeight, fraction);
       }
     }
   }

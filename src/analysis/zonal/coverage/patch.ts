@@ -35,11 +35,17 @@ function fitCoordinate(v: readonly number[]) {
   const overHeight = (v[6] + v[7] + v[8] - v[0] - v[1] - v[2]) / 3;
   // Simpson's rule gives the mean over the patch, so the parallelogram lies where the patch does on average.
   const centre = v[4] + (v[1] + v[3] + v[5] + v[7] - 4 * v[4]) / 6;
-  const residuals = v.map(
-    (value, i) => value - centre - (overWidth * ((i % 3) - 1) + overHeight * (Math.floor(i / 3) - 1)) / 2,
-  );
-  const [min, max] = [Math.min(...v), Math.max(...v)];
-  const maxResidual = Math.max(...residuals.map(Math.abs));
+  const residuals: number[] = [];
+  let min = Infinity;
+  let max = -Infinity;
+  let maxResidual = 0;
+  for (let i = 0; i < v.length; i++) {
+    const residual = v[i] - centre - (overWidth * ((i % 3) - 1) + overHeight * (Math.floor(i / 3) - 1)) / 2;
+    residuals.push(residual);
+    min = Math.min(min, v[i]);
+    max = Math.max(max, v[i]);
+    maxResidual = Math.max(maxResidual, Math.abs(residual));
+  }
   // The patch may bulge past its samples between them.
   const margin = 2 * maxResidual + 1e-6 * (max - min);
   const isNearlyLinear = maxResidual <= MAX_RELATIVE_ERROR * (max - min);
@@ -62,10 +68,15 @@ export function fitParallelogram(
 ): ParallelogramFit | undefined {
   const unwrap = (x: number, near: number): number => (period ? x - period * Math.round((x - near) / period) : x);
   const centreX = unwrap(samples[CENTRE_SAMPLE][0], referenceX ?? samples[CENTRE_SAMPLE][0]);
-  const xs = samples.map(([x]) => unwrap(x, centreX));
-  if (period && xs.some((x) => Math.abs(x - centreX) > MAX_TURN_FRACTION * period)) return undefined;
+  const xs: number[] = [];
+  const ys: number[] = [];
+  for (let i = 0; i < samples.length; i++) {
+    xs.push(unwrap(samples[i][0], centreX));
+    ys.push(samples[i][1]);
+    if (period && Math.abs(xs[i] - centreX) > MAX_TURN_FRACTION * period) return undefined;
+  }
   const fitX = fitCoordinate(xs);
-  const fitY = fitCoordinate(samples.map(([, y]) => y));
+  const fitY = fitCoordinate(ys);
   const determinant = fitX.overWidth * fitY.overHeight - fitX.overHeight * fitY.overWidth;
   if (!fitX.isNearlyLinear || !fitY.isNearlyLinear || determinant === 0) return undefined;
   // These invert the fit: they turn a displacement in the zones' coordinates into one in cells.
@@ -83,7 +94,8 @@ export function fitParallelogram(
     toCells(ring) {
       const cells: number[] = [];
       for (let i = 0; i < ring.length; i += 2) {
-        const [dx, dy] = [ring[i] - fitX.centre, ring[i + 1] - fitY.centre];
+        const dx = ring[i] - fitX.centre;
+        const dy = ring[i + 1] - fitY.centre;
         cells.push(toColumns(dx, dy) + patch.width / 2, toRows(dx, dy) + patch.height / 2);
       }
       return cells;
