@@ -91,6 +91,7 @@ def test_braces_expand_as_in_bash(pattern):
         json.dumps(
             {"templates": {"u": "tiles/a.nc"}, "refs": {"v/0": ["{{u}}", 0, 1], "v/1": ["../b.nc"], "w": ["."]}}
         ),
+        json.dumps({"gen": [{"url": "tiles/a{{ i // 2 }}.nc"}], "refs": {"v/1": ["../b.nc"]}}),
         json.dumps({"links": [{"href": "../b.nc"}], "assets": {"a": {"href": "./tiles/a.nc"}}}),
     ],
 )

@@ -31,7 +31,7 @@ def test_every_kind_of_object_is_served_whole_and_is_left_as_it_was(show, name):
     assert repr(source) == before
 
 
-@pytest.mark.parametrize("chunks", [None, {"time": 1, "lat": (1, 3, 2), "lon": 3}])
+@pytest.mark.parametrize("chunks", [None, {"time": 1, "lat": (1, 3, 2), "lon": 3}, {"time": (0, 2), "lon": (4, 0, 4)}])
 def test_xarray_reads_back_what_it_gave(show, chunks):
     cube = make_cube(make_dates("ns")).astype(">i4").transpose("lon", "time", "lat")
     page = show(cube.chunk(chunks) if chunks else cube)

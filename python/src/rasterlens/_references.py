@@ -1,5 +1,6 @@
 """Finds the local files that a VRT, a set of Kerchunk references or a STAC document names."""
 
+import glob
 import html
 import json
 import os
@@ -29,14 +30,23 @@ def normalize(path: Path | str) -> Path:
 
 
 def _list_json_links(document: Any) -> Iterator[str]:
-    """Yields the targets of Kerchunk's references, with plain templates filled in, and STAC's links and assets."""
+    """Yields the targets of Kerchunk's references, with named templates filled in, and STAC's links and assets."""
     templates = document.get("templates", {})
-    for reference in document.get("refs", document).values():
-        if isinstance(reference, list) and reference and isinstance(reference[0], str):
-            yield re.sub(r"\{\{\s*(\w+)\s*\}\}", lambda match: str(templates.get(match[1])), reference[0])
+    references = [one[0] for one in document.get("refs", document).values() if isinstance(one, list) and one]
+    urls = {one for one in references if isinstance(one, str)} | {rule["url"] for rule in document.get("gen", [])}
+    for url in urls:
+        yield re.sub(r"\{\{\s*(\w+)(\(.*?\))?\s*\}\}", lambda match: str(templates.get(match[1], match[0])), url)
     for record in [document, *document.get("features", [])]:
         for link in [*record.get("links", []), *record.get("assets", {}).values()]:
             yield link["href"].split("#")[0]
+
+
+def _match_template(path: Path) -> list[Path]:
+    """Returns a path, or the files that it may stand for if it has Kerchunk's expressions, as in `day{{i + 1}}.nc`."""
+    if "{{" not in str(path):
+        return [path]
+    pattern = "*".join(glob.escape(text) for text in re.split(r"\{\{.*?\}\}", str(path)))
+    return [Path(name) for name in glob.glob(pattern)]  # noqa: PTH207 (the pattern is absolute)
 
 
 def list_references(path: Path) -> set[Path]:
@@ -56,4 +66,5 @@ def list_references(path: Path) -> set[Path]:
         # The viewer reads the file too, and says what is wrong with it.
         return set()
     local_names = [name for name in names if "://" not in name or name.startswith("file:")]
-    return {normalize(path.parent / to_path(name.replace("\\", "/"))) for name in local_names}
+    paths = [normalize(path.parent / to_path(name.replace("\\", "/"))) for name in local_names]
+    return {match for one in paths for match in _match_template(one)}

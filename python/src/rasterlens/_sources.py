@@ -67,7 +67,7 @@ class Sources:
             self._stores[address] = VirtualZarr(source)
             return address
         if not isinstance(source, str | os.PathLike):
-            raise TypeError(f"A source must be an xarray object, a path or a URL, and not {type(source).__name__}.")
+            raise TypeError(f"A source must be an xarray object, one path or one URL, and not {type(source).__name__}.")
         text = os.fsdecode(source)
         if _URL.match(text):
             self._urls.add(text)

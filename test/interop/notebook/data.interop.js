@@ -134,7 +134,7 @@ test.each([
   "grib/forecast.grib2",
   "containers/cube.nc",
   "containers/nested.zarr",
-  "containers/nested.zarr/model/run/v",
+  "zarr3/group.zarr/gzip",
   "containers/tiffs.zip/a.tif",
   "containers/references-1.json",
   "icechunk/history-v2",
@@ -161,7 +161,7 @@ test("a file that Python was not given cannot be opened from the page", async ()
   expect(await map.getByRole("alert").innerText()).toContain("is not among the files that this map was given");
 });
 
-test.each(["sidecars/short.tif", "containers/nested.zarr/model/run/v", "series/day{009..011}.tif"])(
+test.each(["sidecars/short.tif", "zarr3/group.zarr/gzip", "series/day{009..011}.tif"])(
   "%s on a host without CORS is read through the kernel",
   async (fixture) => {
     await expectFixtureValue(JSON.stringify(`${host.url}/${fixture}`), fixture);

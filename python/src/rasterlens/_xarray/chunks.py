@@ -29,7 +29,7 @@ def _guess_map_axes(array: xr.DataArray) -> list[int]:
 
 def _find_common_length(lengths: tuple[int, ...], is_spatial: bool) -> int:
     """Returns a length of chunk whose edges include those of dask's chunks, if one does that is not tiny."""
-    common = math.gcd(*lengths[:-1]) or lengths[0]
+    common = math.gcd(*lengths[:-1]) or lengths[-1]
     return common if not is_spatial or common >= min(max(lengths), _TILE_CELLS // 4) else min(max(lengths), _TILE_CELLS)
 
 
