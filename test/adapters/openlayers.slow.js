@@ -1,25 +1,12 @@
-import { join } from "node:path";
-import { beforeAll, expect, test } from "vitest";
-import { cubeValue, writeCube } from "../support/made-data.js";
+import { expect, test } from "vitest";
+import { cubeValue } from "../support/made-data.js";
 import { misplaced } from "../support/position.js";
 import { gate } from "../support/server.js";
 import { greys, PATIENTLY, SMALL, screen } from "../support/viewer.js";
+import { GROUND, heat, useCubePage, WHITE } from "./support/cube-page.js";
 import { findMisplacedInOpenLayers, findView, greyProps, HOST_VIEWS, OPENLAYERS_PAGE } from "./support/host-views.js";
-import { GREY, useMapPage } from "./support/map-page.js";
 
-const site = useMapPage(OPENLAYERS_PAGE);
-beforeAll(() => writeCube(join(site.made, "cube.zarr")));
-
-const cube = (props) => ({ src: `${site.data.url}/made/cube.zarr`, variable: "heat", ...GREY, ...props });
-const heat = (time) => Array(2).fill(cubeValue("heat", time));
-const GROUND = [0, 0x33, 0x66];
-const WHITE = { range: [-2, -1] };
-
-async function openCube(props) {
-  const page = await site.open();
-  await page.evaluate((props) => addLayer(props), cube(props));
-  return page;
-}
+const { site, cube, openCube } = useCubePage(OPENLAYERS_PAGE);
 
 /** Runs a function in the page, waits for the map, and returns the colour of a pixel. */
 async function colorAfter(page, change, [x, y] = [240, 170]) {

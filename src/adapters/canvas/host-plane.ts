@@ -57,7 +57,7 @@ export function toSquareRectangle({ side }: HostPlane, [left, bottom, right, top
 }
 
 /** Converts fractions of a surface's square to an extent in its map's coordinates. */
-export function toPlaneBox({ side }: Pick<HostPlane, "side">, { left, top, right, bottom }: Rectangle): Box {
+function toPlaneBox({ side }: Pick<HostPlane, "side">, { left, top, right, bottom }: Rectangle): Box {
   return [(left - 0.5) * side, (0.5 - bottom) * side, (right - 0.5) * side, (0.5 - top) * side];
 }
 
