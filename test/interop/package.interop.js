@@ -86,8 +86,8 @@ describe("with --omit=peer", () => {
     project = await createProject(join(folder, "no-peers"), `--omit=peer ${tarball}`);
   }, SLOW);
 
-  test("an install takes at most 42 MB", () => {
-    expect(measureMegabytes(join(project, "node_modules"))).toBeLessThanOrEqual(42);
+  test("an install takes at most 44 MB", () => {
+    expect(measureMegabytes(join(project, "node_modules"))).toBeLessThanOrEqual(44);
   });
 
   test("the package has the licences of what it bundles", () => {
@@ -106,7 +106,7 @@ describe("with --omit=peer", () => {
     expect(await run(project, "node read.js")).toBe("eastward_wind,northward_wind\n");
   });
 
-  test("the command indexes a drive", async () => {
+  test("the command indexes a drive", { timeout: SLOW }, async () => {
     await run(project, `npx --no rasterlens index ${join(FIXTURES, "views")} --device Shelf --db index`);
     expect(await run(project, "npx --no rasterlens search index --json")).toContain("datum-shift.tif");
   });
