@@ -16,7 +16,8 @@ import { closeSeams } from "../perspective/seams.js";
 
 /** The width of the world in deck.gl's common space, whose y points up. */
 const COMMON_SPACE_SIZE = 512;
-const NEAREST_SAMPLER = { minFilter: "nearest", magFilter: "nearest" } as const;
+/** Up to version 9.1, luma.gl makes mipmaps by default, which WebGL cannot do for floats. */
+const NEAREST = { sampler: { minFilter: "nearest", magFilter: "nearest" }, mipmaps: false } as const;
 
 /** Draws deck.gl's picking colour for the object of index 0 wherever the usual shader draws anything. */
 const pickingShader = `${fragmentShader.replace("void main()", "void paint()")}
@@ -31,6 +32,16 @@ void main() {
 interface PassProps {
   readonly project: { readonly viewport: Viewport };
   readonly picking?: { readonly isActive?: boolean; readonly isAttribute?: boolean };
+}
+
+/** The argument of `draw`. deck.gl 9.0 has `moduleParameters` where later versions have `shaderModuleProps`. */
+type DeckDrawOptions =
+  | { readonly shaderModuleProps: PassProps }
+  | { readonly moduleParameters: Pick<PassProps, "picking"> & PassProps["project"] };
+
+function findPassProps(options: DeckDrawOptions): PassProps {
+  if ("shaderModuleProps" in options) return options.shaderModuleProps;
+  return { project: options.moduleParameters, picking: options.moduleParameters.picking };
 }
 
 /** Returns the matrix that takes fractions of the Web Mercator square to a viewport's clip space. */
@@ -59,7 +70,7 @@ export class DeckTileLayer extends Layer<{ readonly drawing: RasterDrawing }> {
   override initializeState({ device }: LayerContext): void {
     const create = (image: TextureImage): Texture => {
       const format = image.data instanceof Float32Array ? "r32float" : "rgba8unorm";
-      return device.createTexture({ ...image, format, sampler: NEAREST_SAMPLER });
+      return device.createTexture({ ...image, format, ...NEAREST });
     };
     this.setState({ textures: new TextureSet(create, (texture) => texture.destroy()) });
   }
@@ -88,15 +99,16 @@ export class DeckTileLayer extends Layer<{ readonly drawing: RasterDrawing }> {
   override setShaderModuleProps(): void {}
 
   /** deck.gl calls this once for each copy of the world that is in view. */
-  override draw({ shaderModuleProps }: { shaderModuleProps: PassProps }): void {
-    const [{ models, textures }, { picking }] = [this.state, shaderModuleProps];
+  override draw(options: DeckDrawOptions): void {
+    const pass = findPassProps(options);
+    const [{ models, textures }, { picking }] = [this.state, pass];
     const model = models?.[picking?.isActive ? 1 : 0];
     // The pass that picks heights starts from 0, which is the layer's height.
     if (!model || picking?.isAttribute) return;
     const { coloring, quads } = this.props.drawing;
     const drawing = closeSeams({ quads, coloring: { ...coloring, opacity: coloring.opacity * this.props.opacity } });
     // This is the viewport of the current copy. `this.context.viewport` is always that of the first.
-    const matrix = toFlatMatrix(shaderModuleProps.project.viewport);
+    const matrix = toFlatMatrix(pass.project.viewport);
     const project = (x: number, y: number): number[] => projectFlat(matrix, x, y);
     for (const { source, uniforms } of listQuadUniforms(drawing, { copies: [project] })) {
       const bindings = {
@@ -106,6 +118,8 @@ export class DeckTileLayer extends Layer<{ readonly drawing: RasterDrawing }> {
       model.shaderInputs.setProps({
         raster: { ...uniforms, ...bindings },
       });
+      // luma.gl 9.0 does not take textures from a module's props.
+      model.setBindings(bindings as Record<string, Texture>);
       if (model.draw(this.context.renderPass)) continue;
       // Either the shaders are still compiling, or they have failed to.
       if (model.pipeline.isErrored) throw new Error("its shaders did not compile");
