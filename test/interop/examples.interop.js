@@ -3,10 +3,10 @@ import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { interpolateMagma } from "d3-scale-chromatic";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { ROOT, scratchFolder } from "../support/fixtures.js";
+import { ROOT } from "../support/fixtures.js";
 import { serve } from "../support/server.js";
 import { PATIENTLY, screen, useViewer } from "../support/viewer.js";
-import { INSTALL, pack, run, SLOW, serving } from "./packed.js";
+import { createProjectsFolder, INSTALL, pack, run, SLOW, serving } from "./packed.js";
 
 const PAGES = ["maplibre", "leaflet", "openlayers", "deck", "react", "script-tag"];
 const VIEWPORT = { width: 720, height: 480 };
@@ -15,7 +15,7 @@ const CENTRE = [VIEWPORT.width / 2, VIEWPORT.height / 2];
 const [JANUARY, JULY] = [18.82, 24.72];
 
 const viewer = useViewer();
-const folder = scratchFolder();
+const folder = createProjectsFolder();
 const project = join(folder, "examples");
 
 beforeAll(async () => {

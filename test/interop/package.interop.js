@@ -4,14 +4,14 @@ import { cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync 
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { exampleUnder } from "../support/doc-examples.js";
-import { casesIn, FIXTURES, ROOT, scratchFolder } from "../support/fixtures.js";
+import { casesIn, FIXTURES, ROOT } from "../support/fixtures.js";
 import { misplaced } from "../support/position.js";
 import { serve } from "../support/server.js";
 import { AS_GREY, PATIENTLY, ready, screen, useViewer } from "../support/viewer.js";
-import { createProject, INSTALL, pack, run, SLOW, serving } from "./packed.js";
+import { createProject, createProjectsFolder, INSTALL, pack, run, SLOW, serving } from "./packed.js";
 
 const viewer = useViewer();
-const folder = scratchFolder();
+const folder = createProjectsFolder();
 const samples = await serve({ "/": join(ROOT, "public/samples") });
 afterAll(samples.close);
 const { devDependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));

@@ -1,9 +1,11 @@
 // The package as someone else gets it: a tarball, installed in a project outside this one.
 import { exec, spawn } from "node:child_process";
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs";
+import { rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { vi } from "vitest";
+import { afterAll, vi } from "vitest";
 import { ROOT } from "../support/fixtures.js";
 import { freePort } from "./servers.js";
 
@@ -17,6 +19,13 @@ const env = Object.fromEntries(
     ([name]) => !/^(NODE_ENV|VITEST|npm_(package|lifecycle|config_local_prefix))/.test(name),
   ),
 );
+
+/** Returns a folder that lasts as long as the test file. Deleting several installs can take more than a minute. */
+export function createProjectsFolder() {
+  const folder = mkdtempSync(join(tmpdir(), "rasterlens-"));
+  afterAll(() => rm(folder, { recursive: true }), SLOW);
+  return folder;
+}
 
 /** Runs a command and returns its output. If it fails, the error has all that it printed. */
 export async function run(cwd, command) {

@@ -2,12 +2,12 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { ROOT, scratchFolder } from "../support/fixtures.js";
-import { createProject, INSTALL, pack, run, SLOW } from "./packed.js";
+import { ROOT } from "../support/fixtures.js";
+import { createProject, createProjectsFolder, INSTALL, pack, run, SLOW } from "./packed.js";
 
 const { devDependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
 const pin = (...names) => names.map((name) => `"${name}@${devDependencies[name]}"`).join(" ");
-const folder = scratchFolder();
+const folder = createProjectsFolder();
 
 // Each test adds packages to the one project, so the first sees our declarations with no others beside them.
 let project;
