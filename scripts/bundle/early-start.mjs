@@ -138,6 +138,8 @@ export function earlyStart() {
   const inPage = {
     name: "early-start",
     apply: "build",
+    // Left to itself, the bundler cuts the page's first code into a file for each module that a panel shares with it.
+    outputOptions: (options) => ({ ...options, codeSplitting: { groups: [{ name: "index", tags: ["$initial"] }] } }),
     transformIndexHtml() {
       const workers = [
         ...new Set(["reader", "decoder"].flatMap((name) => listChunkFiles(bundles[name], `workers/${name}.ts`))),
