@@ -54,7 +54,7 @@ const ZSTD = "src/codec/compression/zstd.ts";
  */
 const FORMAT_MODULES = [
   [/\.(zarr|zr3)\b/, { reader: [ZARR] }],
-  [/\.tiff?\b/, { reader: ["src/formats/tiff/open-tiff.ts", "src/crs/proj4-transforms.ts"] }],
+  [/\.tiff?\b/, { reader: ["src/formats/tiff/open-tiff.ts"] }],
   [/\.(nc4?|h(df|e)?5)\b/, { reader: ["src/formats/hdf5/open-hdf5.ts"] }],
   [/\.gri?b[12]?\b/, { reader: ["src/formats/grib/open-grib.ts"], decoder: ["src/codec/grib/decode-message.ts"] }],
   [/icechunk|\/[^./]+\/?(#|$)/, { reader: [ZARR, "src/formats/icechunk/open-icechunk.ts", ZSTD] }],

@@ -1,4 +1,5 @@
 import { RasterLensError } from "../model/error.js";
+import { createProjection } from "./create-projection.js";
 import { type CrsDefinition, isAngular } from "./definition.js";
 import type { Transformation } from "./transformation.js";
 
@@ -22,7 +23,7 @@ const IDENTITY: Transformation = { forward: (point) => point, inverse: (point) =
 const UNIT_NAMES = new Map(Object.entries({ "1.0000": "m", "1000.0000": "km", "0.3048": "ft" }));
 const CYLINDRICAL = /\+proj=(merc|eqc|cea|mill)\b/;
 
-/** Returns the CRS for a definition. It loads proj4 only if there is a projection or a datum shift. */
+/** Returns the CRS for a definition. It loads proj4 only for a datum shift, or a projection other than the Mercators. */
 export async function createCrs(definition: CrsDefinition): Promise<Crs> {
   const { datum, projection, unit } = definition;
   // PROJ names a CRS "unknown" if it was made from parameters. Shown to a user, that would look like an error.
@@ -30,9 +31,8 @@ export async function createCrs(definition: CrsDefinition): Promise<Crs> {
   if (!(datum.a > 0 && datum.b > 0 && unit > 0)) {
     throw new RasterLensError("unsupported", `The coordinate system "${name}" has no size.`);
   }
-  const proj = projection || datum.shifts.length > 0 ? await import("./proj4-transforms.js") : undefined;
-  const shift = proj && datum.shifts.length > 0 ? proj.createDatumShift(datum) : IDENTITY;
-  const project = proj && projection ? proj.createProjection(projection, datum) : IDENTITY;
+  const shift = datum.shifts.length > 0 ? (await import("./proj4-transforms.js")).createDatumShift(datum) : IDENTITY;
+  const project = projection ? await createProjection(projection, datum) : IDENTITY;
   const crs: Crs = {
     name,
     definition,

@@ -25,6 +25,8 @@ interface GeographicRow {
 let loadedTable: EpsgTable | undefined;
 
 async function loadEpsgTable(): Promise<EpsgTable> {
+  // Most systems that need the table need proj4 too, so that is fetched meanwhile.
+  import("./proj4-transforms.js").catch(() => undefined);
   loadedTable ??= JSON.parse(await readGzippedText(import("./epsg-table.json?gzip"))) as EpsgTable;
   return loadedTable;
 }

@@ -1,16 +1,10 @@
 // The only file that uses proj4. It is loaded on demand, and it works round the places where proj4 differs from PROJ.
 
 import proj4 from "proj4";
-import type { Point } from "../model/grid.js";
-import { createUnknownCrsError, type Datum, type DatumShift } from "./definition.js";
-import { formatProjOptions, parseProjOptions } from "./proj-options.js";
+import type { Datum, DatumShift } from "./definition.js";
+import { formatProjOptions, type ProjOptions } from "./proj-options.js";
 import type { PointTransform, Transformation } from "./transformation.js";
 import { wrapLongitude } from "./web-mercator.js";
-
-/**
- * How far a place may move when it is projected and back, in degrees. Even rough inverse formulas stay well within it.
- */
-const ROUND_TRIP_DEGREES = 0.1;
 
 function toPointTransform(convert: (point: number[]) => number[]): PointTransform {
   return (point) => {
@@ -55,44 +49,19 @@ export function createDatumShift({ a, b, shifts }: Datum): Transformation {
   return { forward: createTransform("forward"), inverse: createTransform("inverse") };
 }
 
-/** Returns the transformation from longitude and latitude on a datum to metres on a projection's plane. */
-export function createProjection(parameters: string, datum: Datum): Transformation {
-  const { R, axis = "enu", x_0, y_0, ...options } = parseProjOptions(parameters);
-  // Nearly all equirectangular data is made with the spherical formulas, which PROJ applied on any ellipsoid until 9.8.
-  const [a, b] = [R ?? datum.a, R ?? (options.proj === "eqc" ? datum.a : datum.b)].map(Number);
+/** Returns the projection for some PROJ options and an ellipsoid's semi-axes, or undefined if proj4 lacks it. */
+export function createProj4Projection(given: ProjOptions, a: number, b: number): Transformation | undefined {
   // proj4's Swiss projection reads the inverse flattening, which it does not work out from the axes.
   const ellipsoid = formatProjOptions({ a, b, rf: a / (a - b) });
   // proj4 takes a standard parallel on the equator for a missing one.
+  const options = { ...given };
   for (const key of ["lat_1", "lat_2"]) if (Number(options[key]) === 0) options[key] = "1e-9";
-  let transformation: Transformation;
   try {
-    transformation = createProj4Transformation(
+    return createProj4Transformation(
       `+proj=longlat ${ellipsoid}`,
       `${formatProjOptions(options)} +x_0=0 +y_0=0 ${ellipsoid}`,
     );
   } catch {
-    throw createUnknownCrsError(`The projection "${parameters}"`);
+    return undefined;
   }
-  // Some of proj4's projections ignore `+x_0` and `+y_0`, and all ignore `+axis`, so both are applied here.
-  const origin: Point = [Number(x_0 ?? 0), Number(y_0 ?? 0)];
-  const [first, second] = String(axis);
-  const isSwapped = first === "n" || first === "s";
-  const [signX, signY] = [first, second].map((direction) => (direction === "w" || direction === "s" ? -1 : 1));
-  return {
-    forward([lon, lat]) {
-      const plane = transformation.forward([wrapLongitude(lon), lat]);
-      // Far from their origin, many projections fold places onto the plane that do not belong there, such as the far
-      // side of the Earth onto a geostationary disc. Such a place is known by its inverse, which gives another place.
-      const back = plane && transformation.inverse(plane);
-      if (!plane || !back) return null;
-      const across = wrapLongitude(back[0] - lon) * Math.cos((lat * Math.PI) / 180);
-      if (Math.hypot(across, back[1] - lat) > ROUND_TRIP_DEGREES) return null;
-      const [x, y] = isSwapped ? [plane[1], plane[0]] : plane;
-      return [signX * x + origin[0], signY * y + origin[1]];
-    },
-    inverse(point) {
-      const [x, y] = [signX * (point[0] - origin[0]), signY * (point[1] - origin[1])];
-      return transformation.inverse(isSwapped ? [y, x] : [x, y]);
-    },
-  };
 }

@@ -1,5 +1,5 @@
 import type { CrsDefinition } from "../definition.js";
-import { type ProjOptions, parseProjOptions } from "../proj-options.js";
+import { expandUtmOptions, type ProjOptions, parseProjOptions } from "../proj-options.js";
 import { PROJECTION_METHODS, type ProjectionMethod } from "../projection-methods.js";
 import {
   findParameter,
@@ -25,10 +25,8 @@ export interface Conversion {
 
 /** Returns the options of a PROJ string, with PROJ's defaults filled in and a UTM zone spelled out. */
 function expandOptions(projection: string): ProjOptions {
-  const options = parseProjOptions(projection);
-  if (options.proj !== "utm") return { axis: "enu", sweep: "y", k_0: options.k ?? 1, ...options };
-  const [lon, northing] = [6 * Number(options.zone) - 183, options.south ? 1e7 : 0];
-  return expandOptions(`+proj=tmerc +lon_0=${lon} +k=0.9996 +x_0=500000 +y_0=${northing}`);
+  const options = expandUtmOptions(parseProjOptions(projection));
+  return { axis: "enu", sweep: "y", k_0: options.k ?? 1, ...options };
 }
 
 /** Returns the values of some PROJ options. Of two options for one parameter, only that in a row's template counts. */
