@@ -1,5 +1,6 @@
 import math
 
+import ipywidgets
 import numpy as np
 import pyproj
 import pytest
@@ -98,6 +99,18 @@ def test_another_source_clears_what_was_chosen_on_the_map_and_keeps_what_python_
         *(None, None),
         *(1, 3, "magma", "info"),
     ]
+
+
+def test_a_slider_can_be_linked_to_a_key_that_is_not_set(page):
+    viewer, slider = page.viewer, ipywidgets.IntSlider(5)
+    ipywidgets.link((viewer, "tidx"), (slider, "value"))
+    assert (slider.value, viewer.get_state()["tidx"]) == (0, None)
+    viewer.set_state({"tidx": "3"})
+    assert slider.value == 3
+    slider.value = 0
+    viewer.tidx = None
+    updates = [data["state"] for data, _ in page.inbox.queue if data["method"] == "update"]
+    assert updates == [{"tidx": "0"}, {"tidx": None}]
 
 
 def test_drawn_shapes_are_geojson_with_a_closed_anticlockwise_ring(page):

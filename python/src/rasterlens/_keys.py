@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from typing import Any, NoReturn
 
-from traitlets import TraitError, TraitType
+from traitlets import Bunch, TraitError, TraitType
 
 from ._sources import Address, Sources
 from ._values import format_value, parse_value
@@ -91,20 +91,34 @@ def _to_canonical(key: str, value: Any, sources: Sources) -> Any:
     return sources.add(value) if is_source_key(key) and value is not None else _from_text(key, to_text(key, value))
 
 
-class Key(TraitType[Any, Any]):
-    """One key. It is None while the viewer's default applies."""
+class _DefaultNumber(int):
+    """The number that a key reads as while it is not set. The page is sent no text for it."""
 
-    def __init__(self) -> None:
-        super().__init__(None, allow_none=True)
+
+class Key(TraitType[Any, Any]):
+    """One key. While it is not set it is None, or else `default`, which lets a slider be linked to it."""
+
+    def __init__(self, default: int | None = None) -> None:
+        self._unset = None if default is None else _DefaultNumber(default)
+        super().__init__(self._unset)
         self.tag(
             sync=True,
-            to_json=lambda value, _: to_text(str(self.name), value) or None,
+            to_json=lambda value, _: None if value is self._unset else to_text(str(self.name), value),
             from_json=lambda text, _: _from_text(str(self.name), text),
         )
 
     def validate(self, widget: Any, value: Any) -> Any:
         """Returns the value to store."""
-        return _to_canonical(str(self.name), value, widget._sources)
+        canonical = None if value is self._unset else _to_canonical(str(self.name), value, widget._sources)
+        return self._unset if canonical is None else canonical
+
+    def set(self, widget: Any, value: Any) -> None:
+        """Stores a value. Setting a key to its default, or removing it then, counts as a change."""
+        old = self.get(widget)
+        super().set(widget, value)
+        new = self.get(widget)
+        if old == new and (old is self._unset) != (new is self._unset):
+            widget.notify_change(Bunch(name=self.name, old=old, new=new, owner=widget, type="change"))
 
 
 class FrozenKeys(dict[str, Any]):

@@ -80,7 +80,7 @@ test("two views of a widget follow each other, and another widget goes its own w
   await twin.getByRole("application").press(".");
   await pollGrey(map).toBe(95);
   await pollGrey(other).toBe(94);
-  await pollPython("[w.tidx, other.tidx]").toEqual([1, null]);
+  await pollPython("[w.tidx, other.tidx]").toEqual([1, 0]);
 });
 
 test("closing a widget ends its workers, and the page fetches each part of the viewer once", async () => {
@@ -126,6 +126,15 @@ test("a map whose kernel has died says so, and running the cell again brings it 
   await notebook.waitForKernel();
   await notebook.run("import cases, rasterlens; cube = cases.make_field()");
   await pollGrey(await showCube("w")).toBe(94);
+});
+
+test("a map whose kernel crashes while it computes a chunk does not wait for ever", async () => {
+  await notebook.run(`
+import os, time
+doomed, _ = cases.make_counted((1, 10, 10), (1, 10, 10), lambda: (time.sleep(1), os._exit(1)))`);
+  const last = await showCube("w");
+  await notebook.run("w.update(url=doomed, map=None)");
+  await last.getByText("The kernel that made this map has stopped").waitFor();
 });
 
 test("the example notebook has no outputs, and runs", async () => {
