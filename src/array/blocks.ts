@@ -12,9 +12,31 @@ const BLOCKS_IN_FLIGHT = 512;
 /** For a run of up to this many values, a loop copies faster than `TypedArray.set`. */
 const SHORT_RUN = 16;
 
-/** Returns the size in bytes of one decoded block. */
-export function computeBlockBytes({ blockShape, dataType }: Pick<BlockArray, "blockShape" | "dataType">): number {
-  return product(blockShape) * bytesPerValue(dataType);
+/** Returns how many bytes are decoded to read one block. */
+export function computeBlockBytes(array: Pick<BlockArray, "blockShape" | "dataType" | "minDecodedBytes">): number {
+  return Math.max(product(array.blockShape) * bytesPerValue(array.dataType), array.minDecodedBytes ?? 0);
+}
+
+/**
+ * Returns the `narrowTo` of a view of another array. `toInner` gives the inner array's window for one of the view's,
+ * and `createView` makes the same view of a narrowed array, if it can.
+ */
+export function forwardNarrowing(
+  inner: BlockArray,
+  toInner: (window: Window) => Window,
+  createView: (narrowed: BlockArray) => BlockArray | undefined,
+): BlockArray["narrowTo"] {
+  const views = new WeakMap<BlockArray, BlockArray>();
+  return (
+    inner.narrowTo &&
+    function (this: BlockArray, window) {
+      const narrowed = inner.narrowTo?.(toInner(window)) ?? inner;
+      if (narrowed === inner) return this;
+      const view = views.has(narrowed) ? undefined : createView(narrowed);
+      if (view) views.set(narrowed, { ...view, minDecodedBytes: narrowed.minDecodedBytes });
+      return views.get(narrowed) ?? this;
+    }
+  );
 }
 
 /** Throws a `limit` error if one decoded block of an array would be too large to hold. */

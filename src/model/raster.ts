@@ -19,6 +19,8 @@ export interface Block {
 export interface BlockLocation {
   readonly key: string;
   readonly range?: { readonly offset: number; readonly length: number };
+  /** This takes the place of `range` for a part of a chunk, whose bytes may lie apart. */
+  readonly ranges?: readonly NonNullable<BlockLocation["range"]>[];
 }
 
 /** A window of a stored array that a computation has to read. */
@@ -53,10 +55,12 @@ export interface BlockArray {
    */
   locateBlock?(position: readonly number[], signal?: AbortSignal): Promise<BlockLocation | null>;
   /**
-   * Returns the same values in the blocks that suit a window. Only uncompressed data has this method, because any part
-   * of its blocks can be fetched alone.
+   * Returns the same values in the blocks that suit a window. An array has this method if parts of its blocks can be
+   * fetched alone, as they can if it is uncompressed or in Blosc.
    */
   narrowTo?(window: Window): BlockArray;
+  /** About how many bytes are decoded to read one block, however small it is. Only a narrowed array has this. */
+  readonly minDecodedBytes?: number;
   /**
    * Lists the reads that a window is likely to take, for a cost estimate. Only a coarse level that may be made from finer
    * cells has this method, as in a VRT whose sources have no overviews.

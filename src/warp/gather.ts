@@ -1,12 +1,16 @@
-import { createFillBlock, forEachBlock } from "../array/blocks.js";
+import { computeBlockBytes, createFillBlock, forEachBlock } from "../array/blocks.js";
 import { computeOffset } from "../array/shape.js";
 import { type Encoding, toPhysical } from "../model/encoding.js";
 import type { Block, BlockArray } from "../model/raster.js";
+import type { Window } from "../model/selection.js";
 import type { BlockPixels, GatherPlan } from "./gather-plan.js";
 import type { WarpSource } from "./source.js";
 
 /** Where a slice lies in a block's data: the offset of its first cell, and the steps to the next column and row. */
 type SliceLayout = readonly [offset: number, columnStride: number, rowStride: number];
+
+/** A smaller block is read whole, since its other slices are likely to be wanted next. */
+const MIN_NARROWED_BLOCK_BYTES = 2 ** 20;
 
 /** A range that no value lies in. */
 const NO_RANGE = [Number.NaN, Number.NaN];
@@ -16,7 +20,7 @@ export interface GatherOptions {
   readonly signal?: AbortSignal;
   /** Decides how many blocks are on their way at a time. The default is `forEachBlock`. */
   readonly schedule?: typeof forEachBlock<BlockPixels>;
-  /** Is told the position of each block of values that has been read. */
+  /** Is told the position of each stored block of values that has been read. */
   readonly onBlock?: (position: readonly number[]) => void;
 }
 
@@ -32,7 +36,8 @@ export async function gatherSlice(
   target: Float32Array | Float64Array,
   { signal, schedule = forEachBlock, onBlock }: GatherOptions,
 ): Promise<void> {
-  const { raster, values, mask, xAxis, yAxis } = source;
+  const { raster, mask, xAxis, yAxis } = source;
+  const values = narrowToSlices(source);
   const indexInBlock = index.map((at, axis) => at % values.blockShape[axis]);
   // The mask is applied last, because its blocks may arrive before those of the values.
   const maskedPixels: number[] = [];
@@ -40,7 +45,7 @@ export async function gatherSlice(
   async function gatherValues(pixels: BlockPixels, blockSignal: AbortSignal): Promise<void> {
     const position = getBlockPosition(source, values, index, pixels);
     const { data, strides } = (await values.readBlock(position, blockSignal)) ?? createFillBlock(values);
-    onBlock?.(position);
+    onBlock?.(getBlockPosition(source, source.values, index, pixels));
     const layout: SliceLayout = [computeOffset(indexInBlock, strides), strides[xAxis], strides[yAxis]];
     copyPhysicalValues(target, pixels, data, layout, raster.encodingAt(index));
   }
@@ -58,6 +63,24 @@ export async function gatherSlice(
     mask && schedule(mask, plan.mask, (pixels, blockSignal) => gatherMask(mask, pixels, blockSignal), signal),
   ]);
   for (const pixel of maskedPixels) target[pixel] = Number.NaN;
+}
+
+/**
+ * Returns a source's values in the blocks that suit reading some slices, by default any one. The blocks keep their rows
+ * and columns, so a plan holds for them too. `slices` is a window whose x and y do not count.
+ */
+export function narrowToSlices(
+  { values, xAxis, yAxis }: Pick<WarpSource, "values" | "xAxis" | "yAxis">,
+  slices?: Window,
+): BlockArray {
+  const { blockShape } = values;
+  if (!values.narrowTo || computeBlockBytes(values) < MIN_NARROWED_BLOCK_BYTES) return values;
+  const isSpatial = (axis: number): boolean => axis === xAxis || axis === yAxis;
+  const narrowed = values.narrowTo({
+    start: blockShape.map((_, axis) => (isSpatial(axis) ? 0 : (slices?.start[axis] ?? 0))),
+    shape: blockShape.map((size, axis) => (isSpatial(axis) ? size : (slices?.shape[axis] ?? 1))),
+  });
+  return [xAxis, yAxis].every((axis) => narrowed.blockShape[axis] === blockShape[axis]) ? narrowed : values;
 }
 
 /** Returns the position, along every dimension, of one of a slice's blocks. `index` has 0 for x and y. */

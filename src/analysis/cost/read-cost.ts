@@ -17,7 +17,7 @@ const MAX_MERGED_BYTES = 2 * 2 ** 20;
 
 /** What some work will read, if none of it is cached. */
 export interface Cost {
-  /** The number of stored tiles, strips or chunks. */
+  /** The number of stored tiles, strips or chunks. Where only parts of them are read, it is that of the parts. */
   readonly blocks: number;
   /** The approximate number of requests. Neighbouring blocks of one file share a request. */
   readonly requests: number;
@@ -87,9 +87,10 @@ async function lookUpCost(list: ArrayBlockList, signal?: AbortSignal): Promise<C
   for (const location of locations) {
     // An absent block costs nothing. One with no range is a whole file, whose size no index tells.
     if (!location) continue;
-    if (!location.range) return upperBound;
+    const found = location.ranges ?? (location.range && [location.range]);
+    if (!found) return upperBound;
     const ranges = rangesByFile.get(location.key) ?? [];
-    ranges.push(location.range);
+    for (const range of found) ranges.push(range);
     rangesByFile.set(location.key, ranges);
   }
   const requests = [...rangesByFile.values()].flatMap((ranges) =>

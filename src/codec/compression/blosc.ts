@@ -5,7 +5,8 @@ import { unshuffle } from "../filters/shuffle.js";
 import { type BloscKernels, bloscModule } from "../wasm/blosc-kernels.js";
 import { createWorkspaceDecoder, findEnd, reserveRegions, takeFromWorkspace } from "../wasm/workspace.js";
 
-const HEADER_BYTES = 16;
+/** The length of the header, which the offsets of the blocks follow. */
+export const HEADER_BYTES = 16;
 const VERSION = 2;
 /** The compressors by their codes, which are in the top three bits of the header's flags. */
 const COMPRESSORS = ["BloscLZ", "LZ4", "snappy", "zlib", "zstd"] as const;
@@ -17,7 +18,7 @@ const [MAX_STREAMS, MIN_STREAM_BYTES] = [16, 128];
 const MAX_WORKSPACE_CHUNK_BYTES = 2 ** 23;
 
 /** What the first 16 bytes of a Blosc chunk say. */
-interface BloscHeader {
+export interface BloscHeader {
   /** The size of the whole chunk, decoded and as it is stored. */
   readonly size: number;
   readonly storedBytes: number;
@@ -46,7 +47,7 @@ function readUint32(bytes: Uint8Array, at: number): number {
 }
 
 /** Reads and checks the header of a chunk that may decode to `limit` bytes. It needs none of the later bytes. */
-function readBloscHeader(bytes: Uint8Array, limit: number): BloscHeader {
+export function readBloscHeader(bytes: Uint8Array, limit: number): BloscHeader {
   const [version, , flags, valueBytes] = viewRange(bytes, 0, HEADER_BYTES);
   const [size, blockBytes, storedBytes] = [4, 8, 12].map((offset) => readUint32(bytes, offset));
   if (size > limit) throw createOverflowError(limit);
@@ -65,6 +66,48 @@ function readBloscHeader(bytes: Uint8Array, limit: number): BloscHeader {
 /** Returns where a block starts in its chunk. Writers with several threads do not store the blocks in order. */
 function readBlockOffset(chunk: Uint8Array, block: number): number {
   return readUint32(chunk, HEADER_BYTES + 4 * block);
+}
+
+/** Returns the length of a chunk's header together with its table of offsets. */
+export function measureBlockTable({ size, blockBytes, isStored }: BloscHeader): number {
+  return HEADER_BYTES + (isStored ? 0 : 4 * Math.ceil(size / blockBytes));
+}
+
+/** Returns where each block starts, and where the next one in the chunk does. It needs only the table of offsets. */
+export function readBlockBounds(header: BloscHeader, head: Uint8Array): { starts: Uint32Array; ends: Uint32Array } {
+  const tableEnd = measureBlockTable(header);
+  const starts = new Uint32Array((tableEnd - HEADER_BYTES) / 4).map((_, block) => readBlockOffset(head, block));
+  const impossible = "its table of Blosc blocks is impossible";
+  if (starts.some((start) => start < tableEnd || start >= header.storedBytes)) throw new Error(impossible);
+  const ends = new Uint32Array(starts.length);
+  let end = header.storedBytes;
+  for (const block of starts.map((_, index) => index).sort((a, b) => starts[b] - starts[a])) {
+    if (starts[block] === end) throw new Error(impossible);
+    ends[block] = end;
+    end = starts[block];
+  }
+  return { starts, ends };
+}
+
+/** Returns a Blosc chunk of some consecutive blocks of another, which starts with `head`. They decode to `size` bytes. */
+export function extractBloscBlocks(head: Uint8Array, blocks: readonly Uint8Array[], size: number): Uint8Array {
+  let offset = HEADER_BYTES + 4 * blocks.length;
+  const chunk = new Uint8Array(blocks.reduce((total, { length }) => total + length, offset));
+  const view = new DataView(chunk.buffer);
+  chunk.set(head.subarray(0, HEADER_BYTES));
+  view.setUint32(4, size, true);
+  view.setUint32(12, chunk.length, true);
+  // A chunk's short last block is one stream. On its own, it is a whole block that is not split.
+  if (size < view.getUint32(8, true)) {
+    view.setUint32(8, size, true);
+    chunk[2] |= IS_UNSPLIT;
+  }
+  for (const [index, block] of blocks.entries()) {
+    view.setUint32(HEADER_BYTES + 4 * index, offset, true);
+    chunk.set(block, offset);
+    offset += block.length;
+  }
+  return chunk;
 }
 
 function splitStreams({ blockBytes, streamCount }: BloscHeader, stored: Uint8Array, size: number): Uint8Array[] {

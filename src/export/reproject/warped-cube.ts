@@ -11,7 +11,7 @@ import type { Grid } from "../../model/grid.js";
 import type { Window } from "../../model/selection.js";
 import { Cache } from "../../store/cache.js";
 import { createExactLookup } from "../../warp/exact-lookup.js";
-import { forEachPixel } from "../../warp/gather.js";
+import { forEachPixel, narrowToSlices } from "../../warp/gather.js";
 import { type BlockPixels, estimatePlanBytes, planGather } from "../../warp/gather-plan.js";
 import type { PixelToPlane } from "../../warp/lookup.js";
 
@@ -63,7 +63,8 @@ async function planTile({ level, toPlane }: CubeWarp, tile: Window, signal?: Abo
 
 /** Returns the values of a tile for some slices, in C order. Each block is read once for all the slices that it holds. */
 async function gatherTile(warp: CubeWarp, { blocks, hasData }: TileSources, slices: Window, signal?: AbortSignal) {
-  const { values, otherAxes, xAxis, yAxis } = warp.level;
+  const { otherAxes, xAxis, yAxis } = warp.level;
+  const values = narrowToSlices(warp.level, warp.window);
   const target = allocate(values.dataType, product(slices.shape) * hasData.length);
   const cells: Record<number, Stored> = target;
   const sliceStrides = computeStrides(slices.shape).map((stride) => stride * hasData.length);

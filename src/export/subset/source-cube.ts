@@ -136,14 +136,28 @@ export function listSourceReads(region: SourceRegion): WindowRead[] {
   return parts.flatMap(({ stored }) => listStoredReads(region.level, stored));
 }
 
+/**
+ * Returns a region whose blocks suit all of it. Were they chosen for each batch, a large chunk that the batches cover
+ * between them would be fetched in many parts.
+ */
+function fixBlocks(region: SourceRegion): SourceRegion {
+  const { level } = region;
+  const shape = computeOutputShape(region);
+  const parts = splitByColumnRange(region, { start: shape.map(() => 0), shape });
+  const [widest] = parts.toSorted((a, b) => product(b.stored.shape) - product(a.stored.shape));
+  const narrowed = widest && level.values.narrowTo?.(widest.stored);
+  return narrowed ? { ...region, level: { ...level, values: { ...narrowed, narrowTo: undefined } } } : region;
+}
+
 /** Returns a cube that reads the stored values and the mask of a region. */
 export function createSourceCube(region: SourceRegion): Cube {
   const { values, mask } = region.level;
+  const fixed = fixBlocks(region);
   return {
     dataType: values.dataType,
     shape: computeOutputShape(region),
     blockShape: getOutputAxes(region.level).map((axis) => values.blockShape[axis]),
     hasMask: mask !== undefined,
-    read: (window, signal) => readBatch(region, window, signal),
+    read: (window, signal) => readBatch(fixed, window, signal),
   };
 }

@@ -153,6 +153,7 @@ export function createSeriesArray(spec: SeriesArraySpec): BlockArray {
   }
 
   const fill = first.values.dataType === dataType ? first.values.fill : Number.NaN;
-  const array: BlockArray = { dataType, shape, blockShape, fill, readBlock, narrowTo };
+  const { minDecodedBytes } = first.values;
+  const array: BlockArray = { dataType, shape, blockShape, fill, minDecodedBytes, readBlock, narrowTo };
   return array;
 }

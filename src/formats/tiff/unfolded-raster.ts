@@ -1,3 +1,4 @@
+import { forwardNarrowing } from "../../array/blocks.js";
 import { computeOffset, computeStrides } from "../../array/shape.js";
 import { createIndexLabels } from "../../model/dimension.js";
 import type { BlockArray, Raster, RasterLevel } from "../../model/raster.js";
@@ -19,6 +20,15 @@ function unfoldBands(image: BlockArray, sizes: readonly number[], blockZSize: nu
       blockHeight / blockZSize,
       Math.ceil(blockWidth / blockZSize),
     ],
+    // Only rows and columns are left out, because each block of the view takes its bands from one block of the image.
+    narrowTo:
+      blockZSize > 1
+        ? undefined
+        : forwardNarrowing(
+            image,
+            ({ start, shape }) => ({ start: [0, ...start.slice(-2)], shape: [samples, ...shape.slice(-2)] }),
+            (narrowed) => (narrowed.blockShape[0] === samples ? unfoldBands(narrowed, sizes, 1) : undefined),
+          ),
     async locateBlock(position, signal) {
       const band = Math.floor(computeOffset(position.slice(0, -2), sliceStrides) / blockZSize ** 2);
       return (await image.locateBlock?.([Math.floor(band / samples), ...position.slice(-2)], signal)) ?? null;

@@ -4,6 +4,7 @@ import { isScaled } from "../../model/encoding.js";
 import { hasCode } from "../../model/error.js";
 import { type Grid, isOnEarth, type Point } from "../../model/grid.js";
 import { type PartialLabels, readCheapLabels } from "../../model/labels.js";
+import { narrowToSlices } from "../../warp/gather.js";
 import { countLevelBlocks, type Drawable } from "./drawable.js";
 import type { VariableInfo } from "./variable-info.js";
 
@@ -68,7 +69,8 @@ export async function describeDrawable(drawable: Drawable, signal: AbortSignal):
       spec || levels.some(({ values }) => values.listSourceReads)
         ? await (await import("./map-cost.js")).computeStoredSliceBytes(drawable, signal)
         : levels.map(
-            (level) => countLevelBlocks(drawable, level).reduce((a, b) => a * b) * computeBlockBytes(level.values),
+            (level) =>
+              countLevelBlocks(drawable, level).reduce((a, b) => a * b) * computeBlockBytes(narrowToSlices(level)),
           ),
     notices,
   };

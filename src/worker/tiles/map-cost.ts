@@ -3,7 +3,7 @@ import { clipToBlock } from "../../array/blockwise/windows.js";
 import type { BlockArray, WindowRead } from "../../model/raster.js";
 import type { Window } from "../../model/selection.js";
 import type { Cache } from "../../store/cache.js";
-import { getBlockPosition } from "../../warp/gather.js";
+import { getBlockPosition, narrowToSlices } from "../../warp/gather.js";
 import type { Drawable } from "./drawable.js";
 import type { Tile } from "./tile.js";
 import { getTilePlan } from "./tile-plan.js";
@@ -52,7 +52,8 @@ export async function estimateMapCost(cache: Cache, request: MapCostRequest, sig
   for (const { drawable, index } of request.slices) {
     for (const tile of request.tiles) {
       const plan = await getTilePlan(cache, { drawable, base: request.base, tile });
-      const { values, mask } = drawable.levels[plan.level];
+      const level = drawable.levels[plan.level];
+      const [values, mask] = [narrowToSlices(level), level.mask];
       const add = async (kind: string, array: BlockArray, position: number[]): Promise<void> => {
         const key = `${drawable.id}${plan.level} ${kind} ${position}`;
         if (!reads.has(key)) reads.set(key, await listBlockReads(array, position, signal));

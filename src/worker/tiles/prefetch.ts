@@ -3,7 +3,7 @@
 import { computeBlockBytes } from "../../array/blocks.js";
 import { Queue, waitUntilIdle } from "../../array/queue.js";
 import { findCellInPlane } from "../../model/grid.js";
-import { getBlockPosition } from "../../warp/gather.js";
+import { getBlockPosition, narrowToSlices } from "../../warp/gather.js";
 import { chooseTileLevel, createPixelToPlane, type VariableTile } from "./tile-plan.js";
 
 /** Larger blocks are not prefetched. They are left to the gather, which limits the bytes in flight. */
@@ -25,7 +25,8 @@ export async function prefetchTileBlocks(
   const chosen = chooseTileLevel(target);
   if (!chosen) return;
   const level = target.drawable.levels[chosen.level];
-  const { grid, values, xAxis, yAxis } = level;
+  const { grid, xAxis, yAxis } = level;
+  const values = narrowToSlices(level);
   if (values.formula || computeBlockBytes(values) > MAX_PREFETCH_BLOCK_BYTES) return;
   const { left, top, right, bottom } = chosen.box;
   const toPlane = createPixelToPlane(target, grid);

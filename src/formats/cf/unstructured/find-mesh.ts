@@ -1,5 +1,6 @@
 // The entry to unstructured grids. It is loaded only for an array of which nothing says that it has rows and columns.
 
+import { forwardNarrowing } from "../../../array/blocks.js";
 import { createCrs } from "../../../crs/crs.js";
 import { WGS84 } from "../../../crs/definition.js";
 import { createMeshGrid } from "../../../grid/unstructured/mesh-grid.js";
@@ -86,6 +87,11 @@ function insertAxis(values: BlockArray, axis: number): BlockArray {
     fill: values.fill,
     shape: values.shape.toSpliced(axis, 0, 1),
     blockShape: values.blockShape.toSpliced(axis, 0, 1),
+    narrowTo: forwardNarrowing(
+      values,
+      ({ start, shape }) => ({ start: start.toSpliced(axis, 1), shape: shape.toSpliced(axis, 1) }),
+      (narrowed) => insertAxis(narrowed, axis),
+    ),
     async readBlock(position, signal) {
       const block = await values.readBlock(position.toSpliced(axis, 1), signal);
       return block && { data: block.data, strides: block.strides.toSpliced(axis, 0, 0) };

@@ -5,8 +5,10 @@ import { allocate, type DataType, type Stored } from "../../../model/data-type.j
 import { corruptError, RasterLensError, reportAsCorrupt } from "../../../model/error.js";
 import type { Block, BlockArray } from "../../../model/raster.js";
 import type { ByteRange, Store } from "../../../store/store.js";
-import { createBlockReader } from "../../context.js";
+import { createBlockReader, type EncodedBlockSource } from "../../context.js";
 import { createContiguousArray } from "../../netcdf/contiguous-array.js";
+import type { StoredChunk } from "../../partial/chunk-source.js";
+import { withPartialReads } from "../../partial/partial-reads.js";
 import { UNDEFINED } from "../file/fields.js";
 import type { Hdf5File } from "../file/hdf5-file.js";
 import type { ChunkedLayout, Hdf5Dataset } from "../objects/dataset.js";
@@ -64,7 +66,7 @@ function openChunks(file: Hdf5File, view: DatasetView, layout: ChunkedLayout): B
     });
   }
 
-  const readStoredBlock = createBlockReader({
+  const source: EncodedBlockSource = {
     context: file.context,
     strides,
     describe: (position) => ({
@@ -75,7 +77,8 @@ function openChunks(file: Hdf5File, view: DatasetView, layout: ChunkedLayout): B
         return located && { bytes: await file.readValues(located.range, signal), job: located.job };
       },
     }),
-  });
+  };
+  const readStoredBlock = createBlockReader(source);
 
   /** Reads a block of an array that is presented longer than it is. What a chunk holds past the end is arbitrary. */
   async function readPaddedBlock(position: readonly number[], signal?: AbortSignal): Promise<Block | null> {
@@ -91,17 +94,25 @@ function openChunks(file: Hdf5File, view: DatasetView, layout: ChunkedLayout): B
     return { data, strides };
   }
 
-  return {
-    dataType,
-    shape: addByteAxis(view.shape, dataset),
-    blockShape,
-    fill,
-    readBlock: String(view.shape) === String(dataset.shape) ? readStoredBlock : readPaddedBlock,
-    async locateBlock(position, signal) {
-      const located = await locate(position, signal);
-      return located ? { key: "", range: located.range } : null;
+  async function locateBlock(position: readonly number[], signal?: AbortSignal): Promise<StoredChunk | null> {
+    const located = await locate(position, signal);
+    if (!located) return null;
+    return { key: "", range: located.range, skipsBlosc: located.job.codecs.at(-1)?.id !== "blosc" };
+  }
+
+  const array = { dataType, shape: addByteAxis(view.shape, dataset), blockShape, fill, locateBlock };
+  if (String(view.shape) !== String(dataset.shape)) return { ...array, readBlock: readPaddedBlock };
+  return withPartialReads(
+    { ...array, readBlock: readStoredBlock },
+    {
+      ...source,
+      codecs: [...valueSteps, ...filterSteps],
+      locate: locateBlock,
+      // A chunk's last byte may be the file's, so what is asked for may pass its end.
+      get: async (key, range, signal) =>
+        (await Promise.all([file.context.store.get(key, range, signal), file.checkEnd(signal)]))[0],
     },
-  };
+  );
 }
 
 function openContiguous(file: Hdf5File, view: DatasetView, address: number, size = UNDEFINED): BlockArray {

@@ -7,6 +7,8 @@ import type { BlockArray } from "../../../model/raster.js";
 import { fileChangedError } from "../../../store/file-versions.js";
 import type { ByteRange } from "../../../store/store.js";
 import { type BlockRequest, createBlockReader, type ReadContext } from "../../context.js";
+import type { StoredChunk } from "../../partial/chunk-source.js";
+import { withPartialReads } from "../../partial/partial-reads.js";
 import type { Ifd } from "../ifd/ifd.js";
 import type { TiffFile } from "../ifd/tiff-file.js";
 import { parseTiffNodata } from "../metadata/encoding.js";
@@ -75,27 +77,42 @@ export function openTiffImage(context: ReadContext, file: TiffFile, ifd: Ifd, ca
     return { range: { offset: storedOffset + skippedBytes, length }, storedOffset };
   };
 
-  function describeBlock([plane, row, column]: readonly number[]): BlockRequest {
-    const index = toBlockIndex([plane, row, column]);
-    const rowCount = Math.min(blockHeight, height - row * blockHeight);
-    const job = createTiffJob(encoding, rowCount);
-    const what = `Block ${index} of ${file.name}`;
+  const countRows = ([, row]: readonly number[]): number => Math.min(blockHeight, height - row * blockHeight);
+  const nameBlock = (position: readonly number[]): string => `Block ${toBlockIndex(position)} of ${file.name}`;
+
+  /** Returns the range to read for a block, and throws if no block can be there. */
+  async function findRange(position: readonly number[], signal?: AbortSignal): Promise<ByteRange | undefined> {
+    const found = await findBytes(position, signal);
+    if (!found) return undefined;
+    const { range, storedOffset } = found;
+    if (storedOffset > 0 && Number.isSafeInteger(storedOffset) && range.length > 0 && range.length <= maxStoredBytes)
+      return range;
+    throw corruptError(nameBlock(position), "its place in the file is impossible");
+  }
+
+  /** Finds the rows of an uncompressed block that lie inside the image. */
+  async function locateRows(position: readonly number[], signal?: AbortSignal): Promise<StoredChunk | null> {
+    const range = await findRange(position, signal);
+    const size = countRows(position) * rowBytes;
+    return range ? { key: "", range: { ...range, length: Math.min(range.length, size) }, size } : null;
+  }
+
+  function describeBlock(position: readonly number[]): BlockRequest {
+    const job = createTiffJob(encoding, countRows(position));
+    const what = nameBlock(position);
     const fetch = async (fetchSignal: AbortSignal): Promise<{ bytes: Uint8Array; job: DecodeJob } | undefined> => {
-      const found = await findBytes([plane, row, column], fetchSignal);
-      if (!found) return undefined;
-      const { range, storedOffset } = found;
-      const isPossible =
-        storedOffset > 0 && Number.isSafeInteger(storedOffset) && range.length > 0 && range.length <= maxStoredBytes;
-      if (!isPossible) throw corruptError(what, "its place in the file is impossible");
+      const range = await findRange(position, fetchSignal);
+      if (!range) return undefined;
       const bytes = file.pages.peek(range) ?? (await context.store.get("", range, fetchSignal));
       if (!bytes) throw fileChangedError(file.name, "removed");
       if (bytes.length < range.length) throw corruptError(what, "the file ends before it does");
       return { bytes, job };
     };
-    return { key: `${cacheScope}${index}`, what, expectedJob: job, fetch };
+    return { key: `${cacheScope}${toBlockIndex(position)}`, what, expectedJob: job, fetch };
   }
 
-  return {
+  const source = { context, strides, describe: describeBlock };
+  const array: BlockArray = {
     dataType,
     shape: [bands, height, width],
     blockShape,
@@ -104,6 +121,17 @@ export function openTiffImage(context: ReadContext, file: TiffFile, ifd: Ifd, ca
       const found = await findBytes(position, signal);
       return found ? { key: "", range: found.range } : null;
     },
-    readBlock: createBlockReader({ context, strides, describe: describeBlock }),
+    readBlock: createBlockReader(source),
   };
+  if (!isUncompressed) return array;
+  // These two steps only drop the bytes that follow a block's rows.
+  const codecs = createTiffJob(encoding, blockHeight).codecs.filter(
+    ({ id }) => id !== 1 && id !== "rasterlens.padding",
+  );
+  return withPartialReads(array, {
+    ...source,
+    codecs,
+    locate: locateRows,
+    get: (...args) => context.store.get(...args),
+  });
 }

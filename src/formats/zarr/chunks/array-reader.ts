@@ -4,7 +4,8 @@ import { toStored } from "../../../model/data-type.js";
 import { checkCoordinateSize, createIndexLabels } from "../../../model/dimension.js";
 import { RasterLensError, reportAsCorrupt } from "../../../model/error.js";
 import type { BlockArray } from "../../../model/raster.js";
-import { createBlockReader, type ReadContext } from "../../context.js";
+import { createBlockReader, type EncodedBlockSource, type ReadContext } from "../../context.js";
+import { withPartialReads } from "../../partial/partial-reads.js";
 import { parseArrayLayout, type ZarrArrayLayout } from "../metadata/layout.js";
 import type { ZarrNode } from "../metadata/nodes.js";
 import { type ChunkLocator, createChunkLocator } from "./chunk-locator.js";
@@ -19,6 +20,7 @@ export function nameZarrArray({ store }: ReadContext, { path }: ZarrNode): strin
 /** Reads the values of one Zarr array. The constructor throws if the array's metadata is damaged or not supported. */
 export class ZarrArrayReader {
   readonly #context: ReadContext;
+  readonly #guard: MissingKeyGuard;
   readonly #node: ZarrNode;
   /** The array's name in messages. */
   readonly #what: string;
@@ -28,6 +30,7 @@ export class ZarrArrayReader {
 
   constructor(context: ReadContext, guard: MissingKeyGuard, node: ZarrNode) {
     this.#context = context;
+    this.#guard = guard;
     this.#node = node;
     this.#what = nameZarrArray(context, node);
     this.#layout = parseArrayLayout(node.document, this.#what);
@@ -45,26 +48,25 @@ export class ZarrArrayReader {
     const { dataType } = type;
     if (!dataType) throw new RasterLensError("unsupported", `${this.#what} holds text. Choose an array of numbers.`);
     checkBlockSize({ blockShape, dataType });
-    return {
-      dataType,
-      shape,
-      blockShape,
-      fill: parseFillValue(this.#node.document.fill_value, type) ?? toStored(dataType, 0) ?? 0,
-      locateBlock: this.#chunks.locate,
-      readBlock: createBlockReader({
-        context: this.#context,
-        strides,
-        describe: (position) => ({
-          key: this.#cacheScope + position.join(),
-          what: `Chunk ${position.join(".")} of ${this.#what}`,
-          expectedJob: job,
-          fetch: async (signal) => {
-            const bytes = await this.#chunks.read(position, signal);
-            return bytes && { bytes, job };
-          },
-        }),
+    const { locate } = this.#chunks;
+    const source: EncodedBlockSource = {
+      context: this.#context,
+      strides,
+      describe: (position) => ({
+        key: this.#cacheScope + position.join(),
+        what: `Chunk ${position.join(".")} of ${this.#what}`,
+        expectedJob: job,
+        fetch: async (signal) => {
+          const bytes = await this.#chunks.read(position, signal);
+          return bytes && { bytes, job };
+        },
       }),
     };
+    const fill = parseFillValue(this.#node.document.fill_value, type) ?? toStored(dataType, 0) ?? 0;
+    return withPartialReads(
+      { dataType, shape, blockShape, fill, locateBlock: locate, readBlock: createBlockReader(source) },
+      { ...source, codecs: job.codecs, locate, get: this.#guard.get },
+    );
   }
 
   /** Returns all the elements of a 1-D array of text, or the rows of a 2-D array of characters. */
