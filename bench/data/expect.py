@@ -41,6 +41,10 @@ def plane(path: str, step: int) -> str:
     return digest(xr.open_zarr(path, chunks=None).t[step].values)
 
 
+def level(path: str, index: int, **_) -> str:
+    return digest(xr.open_zarr(path, chunks=None).t[0, index].values)
+
+
 def window(path: str, left: int, top: int, side: int, **_) -> dict:
     """Its digest, and the places and digests of the tiles that hold it."""
     dataset = gdal.Open(path)
@@ -60,4 +64,4 @@ def series(path: str, lon: float, lat: float, **_) -> dict:
     return {"digest": digest(cube.t[:, row, column].values.astype("f8")), "row": row, "column": column}
 
 
-print(json.dumps({"picture": picture, "plane": plane, "window": window, "series": series}[sys.argv[1]](**json.loads(sys.argv[2]))))
+print(json.dumps({"picture": picture, "plane": plane, "level": level, "window": window, "series": series}[sys.argv[1]](**json.loads(sys.argv[2]))))

@@ -58,6 +58,15 @@ def cube(path: str, steps: int, height: int = 721, width: int = 1440) -> None:
     dataset.to_zarr(path, encoding={"t": {"chunks": (1, min(height, 361), 360)}}, consolidated=True)
 
 
+def levels(path: str, codec: str) -> None:
+    """One step as ARCO-ERA5 keeps it: 37 levels in one chunk, in Blosc with LZ4 or else uncompressed."""
+    coords = {"time": [np.datetime64("2020-01-01", "ns")], "level": np.arange(100, 1001, 25),
+              "lat": np.linspace(90, -90, 721), "lon": np.arange(1440) / 4}
+    dataset = xr.Dataset({"t": (tuple(coords), temperatures(37, 721, 1440)[None], {"units": "K"})}, coords)
+    compressor = numcodecs.Blosc("lz4") if codec == "blosc" else None
+    dataset.to_zarr(path, encoding={"t": {"chunks": dataset.t.shape, "compressor": compressor}}, consolidated=True)
+
+
 def netcdf(path: str, source: str) -> None:
     """The cube as NetCDF-4 in the same chunks, with the usual compression and an unlimited time dimension."""
     dataset = xr.open_zarr(source, chunks=None)
@@ -128,7 +137,7 @@ def main(kind: str, path: str, *rest: str) -> None:
         gdal.Warp(path, rest[0], format="COG", dstSRS="EPSG:3857",
                   creationOptions=[*cog_options("DEFLATE", 256), "TILING_SCHEME=GoogleMapsCompatible", "WARP_RESAMPLING=NEAREST"])
     else:
-        writers = [scene, cube, netcdf, version3, sharded, slices]
+        writers = [scene, cube, levels, netcdf, version3, sharded, slices]
         {writer.__name__: writer for writer in writers}[kind](path, *numbers)
 
 

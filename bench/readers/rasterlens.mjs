@@ -9,3 +9,8 @@ export async function series({ url, lon, lat, steps }) {
   const variable = await (await open(url)).variable("t");
   return (await variable.sample({ lon, lat }, steps ? { time: [0, steps] } : {})).data;
 }
+
+export async function level({ url, index }) {
+  const variable = await (await open(url)).variable("t");
+  return (await variable.read({ time: 0, level: index })).data;
+}

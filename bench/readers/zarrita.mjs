@@ -11,3 +11,8 @@ export async function series({ url, lon, lat, steps, version }) {
   const cell = await Promise.all([nearest("lat", lat), nearest("lon", lon)]);
   return Float64Array.from((await zarr.get(await array("t"), [steps ? zarr.slice(steps) : null, ...cell])).data);
 }
+
+export async function level({ url, index }) {
+  const array = await zarr.open.v2(zarr.root(new zarr.FetchStore(url)).resolve("t"), { kind: "array", attrs: false });
+  return (await zarr.get(array, [0, index, null, null])).data;
+}
