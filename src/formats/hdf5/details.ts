@@ -28,7 +28,7 @@ function findChunkingProblems(fileName: string, path: string, { dims, values }: 
   const fix = `h5repack -l ${quoteForShell(`/${path}:CHUNK=${sizes}`)} ${localName} rechunked.nc`;
   if (slicesPerChunk > 1 && chunkBytes * chunksPerSlice > WASTEFUL_MAP_BYTES) {
     const cost = describeBytes(chunkBytes * chunksPerSlice);
-    return [{ fault: `Each chunk holds ${slicesPerChunk} slices, so the map of one slice decodes ${cost}.`, fix }];
+    return [{ fault: `Each chunk holds ${slicesPerChunk} slices, so most readers decode ${cost} to map one.`, fix }];
   }
   if (chunkBytes < SMALL_CHUNK_BYTES && chunksPerSlice > MAX_SMALL_CHUNKS)
     return [{ fault: `One slice is spread over ${chunksPerSlice} chunks of ${describeBytes(chunkBytes)}.`, fix }];

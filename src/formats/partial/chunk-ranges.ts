@@ -2,16 +2,16 @@
 import { corruptError, RasterLensError } from "../../model/error.js";
 import { untilAborted } from "../../store/cache.js";
 import { type ByteRange, type FileFacts, PROBE_RANGE, type Store } from "../../store/store.js";
-import type { ChunkSource, StoredChunk } from "./chunk-source.js";
+import type { ChunkSource, LocatedChunk } from "./chunk-source.js";
 
 /** A stored chunk, with its key in the cache and its name in messages. */
-export interface NamedChunk extends StoredChunk {
+export interface NamedChunk extends LocatedChunk {
   readonly cacheKey: string;
   readonly what: string;
 }
 
 /** Returns where a range of a chunk lies in the chunk's file. */
-export function toFileRange({ range }: StoredChunk, { offset, length }: ByteRange): ByteRange {
+export function toFileRange({ range }: LocatedChunk, { offset, length }: ByteRange): ByteRange {
   return { offset: (range?.offset ?? 0) + offset, length };
 }
 

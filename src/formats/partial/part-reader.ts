@@ -33,7 +33,7 @@ interface PartTally {
 }
 
 /** Reads parts of the chunks of one array. A part is given by its shape, and its position in a grid of that shape. */
-export class PartReader {
+export class ChunkPartReader {
   readonly #array: BlockArray;
   readonly #source: ChunkSource;
   readonly #encoding: ChunkEncoding;

@@ -5,7 +5,7 @@ import { bytesPerValue, type DataType } from "../../model/data-type.js";
 import type { BlockArray } from "../../model/raster.js";
 import type { Window } from "../../model/selection.js";
 import type { ChunkSource } from "./chunk-source.js";
-import type { PartReader } from "./part-reader.js";
+import type { ChunkPartReader } from "./part-reader.js";
 import { type ChunkEncoding, choosePartShape, MIN_CHUNK_BYTES } from "./part-shape.js";
 
 /** The numcodecs filters that store each value alone, in another type. */
@@ -43,12 +43,12 @@ export function withPartialReads(array: BlockArray, source: ChunkSource): BlockA
   const minBytes = source.context.store.isLocal ? 2 * MIN_CHUNK_BYTES : MIN_CHUNK_BYTES;
   if (!encoding || product(blockShape) * encoding.valueBytes < minBytes) return array;
   const narrowed = new Map<string, BlockArray>();
-  let reader: PartReader | undefined;
+  let reader: ChunkPartReader | undefined;
 
-  const loadReader = async (): Promise<PartReader> => {
+  const loadReader = async (): Promise<ChunkPartReader> => {
     if (reader) return reader;
-    const { PartReader } = await import("./part-reader.js");
-    reader ??= new PartReader(array, source, encoding);
+    const { ChunkPartReader } = await import("./part-reader.js");
+    reader ??= new ChunkPartReader(array, source, encoding);
     return reader;
   };
 

@@ -75,7 +75,7 @@ function findLayoutProblems(
     findings.push({ fault, fix: rewrite });
   }
   if (slicesPerChunk > 1 && chunkBytes * chunksPerSlice > WASTEFUL_MAP_BYTES) {
-    const fault = `Each chunk holds ${slicesPerChunk} slices. That suits time series, but a map of one slice reads them all.`;
+    const fault = `Each chunk holds ${slicesPerChunk} slices. That suits time series, but most readers fetch them all to map one.`;
     findings.push({ fault, fix: rewrite });
   }
   return findings;

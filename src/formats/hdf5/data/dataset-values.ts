@@ -7,7 +7,7 @@ import type { Block, BlockArray } from "../../../model/raster.js";
 import type { ByteRange, Store } from "../../../store/store.js";
 import { createBlockReader, type EncodedBlockSource } from "../../context.js";
 import { createContiguousArray } from "../../netcdf/contiguous-array.js";
-import type { StoredChunk } from "../../partial/chunk-source.js";
+import type { LocatedChunk } from "../../partial/chunk-source.js";
 import { withPartialReads } from "../../partial/partial-reads.js";
 import { UNDEFINED } from "../file/fields.js";
 import type { Hdf5File } from "../file/hdf5-file.js";
@@ -94,7 +94,7 @@ function openChunks(file: Hdf5File, view: DatasetView, layout: ChunkedLayout): B
     return { data, strides };
   }
 
-  async function locateBlock(position: readonly number[], signal?: AbortSignal): Promise<StoredChunk | null> {
+  async function locateBlock(position: readonly number[], signal?: AbortSignal): Promise<LocatedChunk | null> {
     const located = await locate(position, signal);
     if (!located) return null;
     return { key: "", range: located.range, skipsBlosc: located.job.codecs.at(-1)?.id !== "blosc" };

@@ -7,7 +7,7 @@ import type { BlockArray } from "../../../model/raster.js";
 import { fileChangedError } from "../../../store/file-versions.js";
 import type { ByteRange } from "../../../store/store.js";
 import { type BlockRequest, createBlockReader, type ReadContext } from "../../context.js";
-import type { StoredChunk } from "../../partial/chunk-source.js";
+import type { LocatedChunk } from "../../partial/chunk-source.js";
 import { withPartialReads } from "../../partial/partial-reads.js";
 import type { Ifd } from "../ifd/ifd.js";
 import type { TiffFile } from "../ifd/tiff-file.js";
@@ -91,7 +91,7 @@ export function openTiffImage(context: ReadContext, file: TiffFile, ifd: Ifd, ca
   }
 
   /** Finds the rows of an uncompressed block that lie inside the image. */
-  async function locateRows(position: readonly number[], signal?: AbortSignal): Promise<StoredChunk | null> {
+  async function locateRows(position: readonly number[], signal?: AbortSignal): Promise<LocatedChunk | null> {
     const range = await findRange(position, signal);
     const size = countRows(position) * rowBytes;
     return range ? { key: "", range: { ...range, length: Math.min(range.length, size) }, size } : null;
