@@ -6,7 +6,7 @@ import { computeStrides, product } from "../../array/shape.js";
 import type { Dimension } from "../../model/dimension.js";
 import { IDENTITY_ENCODING } from "../../model/encoding.js";
 import { CACHE_BYTES } from "../../model/limits.js";
-import type { BlockArray, Formula, Raster, RasterLevel } from "../../model/raster.js";
+import type { BlockArray, Formula, Raster, RasterLevel, WindowRead } from "../../model/raster.js";
 import type { Window } from "../../model/selection.js";
 import { Cache } from "../../store/cache.js";
 
@@ -100,6 +100,24 @@ export function createDerivedArray(
   };
 }
 
+/**
+ * Lets a read of a few slices compute them alone, as the blocks of `slices`, where that also fetches only a part of the
+ * stored chunks.
+ */
+function withSingleSlices(array: BlockArray, slices: BlockArray, formula: Formula): BlockArray {
+  const blockSlices = array.blockShape.slice(0, -2);
+  const narrowed: BlockArray = {
+    ...array,
+    narrowTo(window) {
+      const share = product(blockSlices.map((size, axis) => Math.min(1, window.shape[axis] / size)));
+      const isReadInParts = (read: WindowRead): boolean =>
+        (read.array.narrowTo?.(read.window) ?? read.array) !== read.array;
+      return share <= 1 / 2 && formula.reads(window).some(isReadInParts) ? slices : narrowed;
+    },
+  };
+  return narrowed;
+}
+
 /** Returns a raster whose values are computed as they are read. They are physical values, with NaN for no data. */
 export function createDerivedRaster(
   { otherDims, levels, ...description }: DerivedRasterSpec,
@@ -116,7 +134,10 @@ export function createDerivedRaster(
     const blockShape = [...otherBlockSizes, values.blockShape[yAxis], values.blockShape[xAxis]];
     // A derived block that is computed from whole stored blocks takes their place in the cache.
     const readsInputsOnce = !options.hasOneSlicePerBlock && product(blockShape) <= MAX_BLOCK_VALUES;
-    return { grid, values: createDerivedArray(shape, capBlockShape(blockShape), formula, options, readsInputsOnce) };
+    const array = createDerivedArray(shape, capBlockShape(blockShape), formula, options, readsInputsOnce);
+    if (product(otherBlockSizes) === 1) return { grid, values: array };
+    const sliceShape = capBlockShape(blockShape.map((size, axis) => (axis < otherDims.length ? 1 : size)));
+    return { grid, values: withSingleSlices(array, createDerivedArray(shape, sliceShape, formula, options), formula) };
   };
   return {
     ...description,

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import fc from "fast-check";
 import { afterAll, describe, expect, onTestFinished, test } from "vitest";
-import { estimateCost, exportVariable, open, series } from "../../../dist/lib/index.js";
+import { estimateCost, exportVariable, expression, open, series } from "../../../dist/lib/index.js";
 import { scratchFolder } from "../../support/fixtures.js";
 import { steps, zipOf } from "../../support/made-data.js";
 import {
@@ -139,6 +139,12 @@ describe.each(["plain", "blosc"])("parts of a %s chunk", (name) => {
     await exportVariable(variable, path, { selection: { time: 0, level: 30 } });
     expect(countBytes(`/${name}/`)).toBeLessThan(chunk.length / 5);
     expect(isSame(await (await (await open(path)).variable(name)).read(), levelValues([30, 31]))).toBe(true);
+  });
+
+  test("serve one level of an expression", async () => {
+    const { data } = await (await expression(await openArray(name), `${name} + 1`)).read({ time: 0, level: 9 });
+    expect([data.length, data[COLUMNS + 3]]).toEqual([ROWS * COLUMNS, levelValue(9, 1, 3) + 1]);
+    expect(countBytes(`/${name}/`)).toBeLessThan(chunk.length / 10);
   });
 
   test("are read from a zip and through references", async () => {
