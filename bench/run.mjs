@@ -16,6 +16,7 @@ const SUITES = [
   "second-visit",
   "archives",
   "reads",
+  "levels",
   "codecs",
   "analysis",
   "growth",

@@ -30,6 +30,7 @@ export const mercatorScene = () => made("scene-mercator.tif", "mercator", join(D
 export const cube = (steps = 48, height = 721, width = 1440) =>
   made(`cube-${steps}-${width}.zarr`, "cube", steps, height, width);
 export const smallCube = (steps) => cube(steps, 241, 480);
+export const levelsCube = (codec) => made(`levels-${codec}.zarr`, "levels", codec);
 export const shardedCube = () => made("cube-sharded.zarr", "sharded", join(DATA, cube()));
 export function netcdfCube() {
   requireSystem(`${PYTHON} -c "import netCDF4"`, "python3-netcdf4");

@@ -16,6 +16,7 @@ const WORKER_CHUNKS = {
       "src/crs/parse/parse-crs.ts",
       "src/formats/context.ts",
       "src/formats/georeferencer.ts",
+      "src/formats/partial/partial-reads.ts",
       "src/grid/affine.ts",
       "src/grid/grids.ts",
       "src/model/classes.ts",
