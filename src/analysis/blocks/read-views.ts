@@ -20,8 +20,8 @@ export interface ViewSources {
   readonly layouts: readonly ViewLayout[];
 }
 
-/** Node warns of a leak when one signal has more than ten listeners. */
-const MAX_READS_PER_SIGNAL = 8;
+/** Node warns of a leak when a signal has more than ten listeners, and fetching a stored block adds up to two. */
+const MAX_FETCHES_PER_SIGNAL = 4;
 
 /** A block among the sources. `start` is the index in the whole array of its first value. */
 interface PlacedBlock {
@@ -38,11 +38,12 @@ class BlockCollector {
   readonly #reads = new Map<BlockArray, Map<string, Promise<PlacedBlock>>>();
   readonly #mayStayEncoded: boolean;
   readonly signal: AbortSignal;
-  #readCount = 0;
+  #shared: { readonly signal: AbortSignal; uses: number };
 
   constructor(mayStayEncoded: boolean, signal: AbortSignal) {
     this.#mayStayEncoded = mayStayEncoded;
     this.signal = signal;
+    this.#shared = { signal, uses: 0 };
   }
 
   /** Reads the block that holds a window, or only the window if it is derived or lies in several blocks. */
@@ -50,18 +51,25 @@ class BlockCollector {
     const array = values.narrowTo?.(window) ?? values;
     const { start: position, shape: counts } = findBlockRange(window, array.blockShape);
     if (values.formula || product(counts) !== 1)
-      return this.#readWindow(values, window, this.#takeSignal(hasSameBlocks));
+      return this.#readWindow(values, window, this.#takeSignal(hasSameBlocks, false));
     const reads = this.#reads.get(array) ?? new Map<string, Promise<PlacedBlock>>();
-    const read = reads.get(position.join()) ?? this.#readBlock(array, position, this.#takeSignal(hasSameBlocks));
+    const read =
+      reads.get(position.join()) ??
+      this.#readBlock(array, position, this.#takeSignal(hasSameBlocks, "source" in array.readBlock));
     this.#reads.set(array, reads.set(position.join(), read));
     return read;
   }
 
-  /** Returns the signal for one more read. A new signal outlives its use by long, so one is made only where needed. */
-  #takeSignal(isReadOnce: boolean): AbortSignal {
-    const singlePass = isReadOnce && isSinglePass(this.signal);
-    const canShare = singlePass === isSinglePass(this.signal) && ++this.#readCount <= MAX_READS_PER_SIGNAL;
-    return canShare ? this.signal : forkSignal(this.signal, singlePass);
+  /**
+   * Returns the signal for one more read. A new signal outlives its use by long, so plain fetches share them. Any other
+   * read may add any number of listeners, and has a signal to itself.
+   */
+  #takeSignal(isReadOnce: boolean, isPlainFetch: boolean): AbortSignal {
+    if (!isReadOnce && isSinglePass(this.signal)) return forkSignal(this.signal, false);
+    const share = isPlainFetch ? 1 : MAX_FETCHES_PER_SIGNAL;
+    if (this.#shared.uses + share > MAX_FETCHES_PER_SIGNAL) this.#shared = { signal: forkSignal(this.signal), uses: 0 };
+    this.#shared.uses += share;
+    return this.#shared.signal;
   }
 
   async #readWindow(values: BlockArray, window: Window, signal: AbortSignal): Promise<PlacedBlock> {
