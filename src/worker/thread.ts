@@ -6,4 +6,5 @@ export const THREAD_TASKS: Record<string, () => Promise<ThreadTask<unknown, unkn
   sample: async () => (await import("../analysis/series/sample-task.js")).sampleTask,
   reduce: async () => (await import("../analysis/reduce/running-totals.js")).reduceTask,
   moments: async () => (await import("../analysis/zonal/statistics/moments-task.js")).momentsTask,
+  compress: async () => (await import("../formats/writing/compression/compress-task.js")).compressTask,
 };

@@ -8,6 +8,7 @@ test.each([
   "src/codec/wasm/assembly/checksums.ts",
   "src/codec/wasm/assembly/filters.ts",
   "src/codec/wasm/assembly/inflate.ts",
+  "src/codec/wasm/assembly/literals.ts",
 ])("the committed binary of %s is built from that source, and is under 4 KB", (source) => {
   const assembled = String(execFileSync(process.execPath, ["scripts/generate/assemble.mjs", source]));
   expect(readFileSync(source.replace("/assembly", "").replace(/\.\w+$/, ".json"), "utf8")).toBe(assembled);

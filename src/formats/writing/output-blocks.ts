@@ -1,4 +1,5 @@
 // An output block is what a writer encodes and stores in one go: a TIFF's tile, or a Zarr chunk or shard.
+import { countThreads } from "#platform/codec/pool/threads";
 import { computeBlockBytes } from "../../array/blocks.js";
 import { splitByBlocks } from "../../array/blockwise/windows.js";
 import { yieldToEventLoop } from "../../array/blockwise/yield-to-event-loop.js";
@@ -6,6 +7,7 @@ import { forEachConcurrently } from "../../array/concurrency.js";
 import type { DataType } from "../../model/data-type.js";
 import type { Dimension } from "../../model/dimension.js";
 import { limitError, MAX_BLOCK_BYTES } from "../../model/limits.js";
+import type { BlockArray } from "../../model/raster.js";
 import { findAxisByName, type Window } from "../../model/selection.js";
 import { createOptionError } from "./option-errors.js";
 import type { Sizes } from "./options.js";
@@ -13,8 +15,10 @@ import type { Sizes } from "./options.js";
 /** The default height and width of a tile or a chunk, which is also that of GDAL's COG driver. */
 export const DEFAULT_CHUNK_SIZE = 512;
 
-/** This many blocks at a time keep the threads that compress and write busy. */
-const CONCURRENT_BLOCKS = 4;
+/** So many blocks for each thread keep it busy while others are read and stored. */
+const BLOCKS_PER_THREAD = 8;
+/** The blocks that are encoded at one time hold no more than this, unless a single one does. */
+const MAX_CONCURRENT_BYTES = 32 * 2 ** 20;
 
 /** Returns the size that the `chunks` or `shards` option gives to each dimension, or undefined where it gives none. */
 export function resolveSizes(
@@ -56,13 +60,19 @@ export function countBlocksPerAxis(shape: readonly number[], blockShape: readonl
   return shape.map((size, axis) => Math.ceil(size / blockShape[axis]));
 }
 
+/** Returns how many blocks to encode at one time. */
+export function countConcurrentBlocks(blocks: Pick<BlockArray, "blockShape" | "dataType">): number {
+  const blocksThatFit = Math.floor(MAX_CONCURRENT_BYTES / computeBlockBytes(blocks));
+  return Math.max(1, Math.min(BLOCKS_PER_THREAD * countThreads(), blocksThatFit));
+}
+
 /**
  * Cuts a window at the edges of blocks, and calls `write` for a few of the parts at a time. No call is still running
  * when it settles, even after a failure, so that the caller can remove what was written.
  */
 export function forEachOutputBlock(
   window: Window,
-  blockShape: readonly number[],
+  blocks: Pick<BlockArray, "blockShape" | "dataType">,
   signal: AbortSignal | undefined,
   write: (part: Window) => Promise<void>,
 ): Promise<void> {
@@ -70,5 +80,6 @@ export function forEachOutputBlock(
     await yieldToEventLoop(signal);
     await write(part.window);
   };
-  return forEachConcurrently(splitByBlocks(window, blockShape), writePart, { limit: CONCURRENT_BLOCKS });
+  const limit = countConcurrentBlocks(blocks);
+  return forEachConcurrently(splitByBlocks(window, blocks.blockShape), writePart, { limit });
 }

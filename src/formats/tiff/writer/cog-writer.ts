@@ -96,11 +96,16 @@ async function planCog(subset: Subset, options: ExportOptions): Promise<WriteTas
       // A TIFF's tiles are whole even at the edges of the image (TIFF 6.0, section 15).
       const tileWindow = { start, shape: blockShape };
       const values = cropOrPad(batch.data, batch.window, tileWindow, subset.nodata);
-      await tiles.put(valuesByLevel[level].findTile(start), await encoder.encode(values));
       // All bands share one mask, which is written with the first of them.
-      if (!batch.mask || start.slice(0, -2).some((index) => index > 0)) return;
-      const mask = cropOrPad(batch.mask, toPlaneWindow(batch.window), toPlaneWindow(tileWindow));
-      await tiles.put(masksByLevel[level].findTile(start.slice(-2)), await encoder.encodeMask(mask));
+      const flags = start.slice(0, -2).some((index) => index > 0) ? undefined : batch.mask;
+      const [tile, maskTile] = await Promise.all([
+        encoder.encode(values),
+        flags && encoder.encodeMask(cropOrPad(flags, toPlaneWindow(batch.window), toPlaneWindow(tileWindow))),
+      ]);
+      return async () => {
+        await tiles.put(valuesByLevel[level].findTile(start), tile);
+        if (maskTile) await tiles.put(masksByLevel[level].findTile(start.slice(-2)), maskTile);
+      };
     });
     await writeTiff(layout, tiles, context);
   };

@@ -91,7 +91,8 @@ async function planMultidimCog(subset: Subset, options: ExportOptions): Promise<
     await writeLevels(cube, planPyramid(subset, options, tileShape), context, async (_, batch, { start }) => {
       const values = cropOrPad(batch.data, batch.window, { start, shape: tileShape }, subset.nodata);
       const position = start.map((index, axis) => index / tileShape[axis]);
-      await tiles.put(computeOffset(position, tileStrides), await encoder.encode(values));
+      const tile = await encoder.encode(values);
+      return () => tiles.put(computeOffset(position, tileStrides), tile);
     });
     await writeTiff(layout, tiles, context);
   };

@@ -1,11 +1,4 @@
-import {
-  allocate,
-  bytesPerValue,
-  type DataType,
-  type TypedArray,
-  viewAs,
-  viewAsBytes,
-} from "../../../model/data-type.js";
+import { allocate, bytesPerValue, type DataType, type TypedArray, viewAsBytes } from "../../../model/data-type.js";
 import { type Compress, createCompressor } from "../../writing/compression/compressors.js";
 import { isFloat } from "../../writing/cube.js";
 import { checkChoice, createOptionError } from "../../writing/option-errors.js";
@@ -51,38 +44,6 @@ function interleaveBands(bands: TypedArray, dataType: DataType, bandCount: numbe
   return pixels;
 }
 
-/** Subtracts from each value, in place, the one that lies `step` before it in its row. */
-function subtractNeighbours(values: Uint8Array, rowLength: number, step: number): void {
-  for (let row = 0; row < values.length; row += rowLength)
-    for (let index = row + rowLength - 1; index >= row + step; index--) values[index] -= values[index - step];
-}
-
-/** Applies horizontal differencing (TIFF 6.0, section 14) to a copy of a tile of integers. */
-function applyHorizontalPredictor(
-  pixels: TypedArray,
-  dataType: DataType,
-  width: number,
-  bandCount: number,
-): Uint8Array {
-  const values = viewAs(dataType, viewAsBytes(pixels).slice());
-  subtractNeighbours(values as Uint8Array, width * bandCount, bandCount);
-  return viewAsBytes(values);
-}
-
-/**
- * Applies the floating-point predictor (Adobe's TIFF Technical Note 3). Each row is rearranged to hold the most
- * significant bytes of all its values, then the next bytes, and so on. Those bytes are then differenced.
- */
-function applyFloatPredictor(pixels: TypedArray, dataType: DataType, width: number, bandCount: number): Uint8Array {
-  const [source, valueBytes, rowLength] = [viewAsBytes(pixels), bytesPerValue(dataType), width * bandCount];
-  const target = new Uint8Array(source.length);
-  for (let row = 0, to = 0; row < source.length; row += rowLength * valueBytes)
-    for (let byte = valueBytes - 1; byte >= 0; byte--)
-      for (let index = 0; index < rowLength; index++) target[to++] = source[row + index * valueBytes + byte];
-  subtractNeighbours(target, rowLength * valueBytes, bandCount);
-  return target;
-}
-
 /** Returns the size that the `chunks` option gives to each dimension, or undefined where it gives none. */
 export function resolveTileSizes({ dims }: Subset, { chunks, shards }: ExportOptions): (number | undefined)[] {
   if (shards !== undefined)
@@ -112,9 +73,7 @@ export function createTileEncoder(subset: Subset, options: ExportOptions): TileE
   const compress: Compress = (compressor && createCompressor(compressor, { level: 3 })) || (async (bytes) => bytes);
   // Differences do not help to compress classes, and older versions of libtiff cannot undo those of 64-bit integers.
   const hasPredictor = codec !== "none" && classes.length === 0 && !colors.palette && !dataType.endsWith("int64");
-  const [predictor, applyPredictor] = isFloat(dataType)
-    ? [FLOATING_POINT_PREDICTOR, applyFloatPredictor]
-    : [HORIZONTAL_PREDICTOR, applyHorizontalPredictor];
+  const predictor = isFloat(dataType) ? FLOATING_POINT_PREDICTOR : HORIZONTAL_PREDICTOR;
 
   const createTilingFields = (shape: readonly number[]): TiffField[] => [
     createLongField(TAG.ImageWidth, shape[shape.length - 1]),
@@ -142,7 +101,8 @@ export function createTileEncoder(subset: Subset, options: ExportOptions): TileE
     encode(bands) {
       const bandCount = bands.length / (height * width);
       const pixels = interleaveBands(bands, dataType, bandCount);
-      return compress(hasPredictor ? applyPredictor(pixels, dataType, width, bandCount) : viewAsBytes(pixels));
+      const prediction = { predictor, valueBytes: bytesPerValue(dataType), width, samples: bandCount } as const;
+      return compress(viewAsBytes(pixels), hasPredictor ? prediction : undefined);
     },
     encodeMask(flags) {
       // The first cell of each eight is the highest bit. A tile's width is a multiple of 8, so rows need no padding.

@@ -1,5 +1,6 @@
 // Lays out a little-endian TIFF or BigTIFF in cloud-optimised order: the header, all the IFDs, their tables of tile
 // offsets and lengths, and then the tiles. A reader can thus get every IFD with one request.
+import { mapInOrder } from "../../../array/concurrency.js";
 import { concatBytes } from "../../../store/store.js";
 import { encodeIntegers } from "../../writing/encode-integers.js";
 import type { WriteContext } from "../../writing/format-writer.js";
@@ -28,6 +29,8 @@ const GHOST_AREA = [
 ].join("\n");
 const LEADER_BYTES = 4;
 const TRAILER_BYTES = 4;
+/** Tiles are read from the temporary file this far ahead of those that are written, and at most so many. */
+const [READ_AHEAD_BYTES, READ_AHEAD_TILES] = [4 * 2 ** 20, 64];
 
 /** The images of a TIFF file, and the order of their tiles. */
 export interface TiffFileLayout {
@@ -183,8 +186,9 @@ export async function writeTiff(
   }
   for (const { tables } of createTileTables(tileCounts, tileOffsets, tiles.byteLengths, offsetSize))
     for (const { bytes } of tables) if (bytes.length > offsetSize) await write(bytes);
-  for (const tile of layout.listTilesInFileOrder()) {
-    const bytes = await tiles.get(tile);
+  const longestTile = tiles.byteLengths.reduce((longest, length) => Math.max(longest, length), 1);
+  const mayRead = (pending: number): boolean => pending < Math.min(READ_AHEAD_TILES, READ_AHEAD_BYTES / longestTile);
+  for await (const bytes of mapInOrder(layout.listTilesInFileOrder(), (tile) => tiles.get(tile), mayRead)) {
     if (cog) await write(encodeIntegers([LEADER_BYTES, bytes.length]));
     await write(bytes);
     if (cog) await write(bytes.slice(-TRAILER_BYTES));

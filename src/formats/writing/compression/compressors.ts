@@ -1,45 +1,31 @@
-import { deflate } from "#platform/formats/writing/compression/deflate";
-import { getErrorMessage, RasterLensError } from "../../../model/error.js";
+import { runTask } from "#platform/codec/pool/threads";
 import type { JsonObject } from "../../../model/text/json.js";
+import { compressTask } from "./compress-task.js";
+import type { TilePrediction } from "./predictors.js";
 
-/** Compresses the bytes of one tile or chunk. */
-export type Compress = (bytes: Uint8Array) => Promise<Uint8Array>;
+/** Compresses the bytes of one tile or chunk, after any predictor. They must not change until it is done. */
+export type Compress = (bytes: Uint8Array, prediction?: TilePrediction) => Promise<Uint8Array>;
 
-interface NumcodecsClass {
-  fromConfig(configuration: object): { encode: Compress };
-}
-
+/** The codecs that can be written, and roughly how many bytes each compresses in a millisecond. */
+const BYTES_PER_MS = new Map([
+  ["zlib", 60_000],
+  ["gzip", 60_000],
+  ["zstd", 100_000],
+  ["blosc", 300_000],
+  ["lz4", 300_000],
+]);
 /** Zarr v3 names Blosc's shuffle modes. numcodecs numbers them, in this order. */
 const BLOSC_SHUFFLES = ["noshuffle", "shuffle", "bitshuffle"];
 
 /**
- * Our own codecs only decode, so these WebAssembly encoders come from zarrita's registry, on first use. A codec that is
- * added with `registerCodec` does not replace them.
+ * Returns the compressor for a codec as Zarr metadata names and configures it, or undefined if there is none. It works
+ * on whichever thread is free.
  */
-function createNumcodecsCompressor(id: string, configuration: JsonObject): Compress {
-  let codec: { encode: Compress } | undefined;
-  return async (bytes) => {
-    try {
-      if (!codec) {
-        const codecClass: unknown = await (await import("zarrita")).registry.get(id)?.();
-        codec = (codecClass as NumcodecsClass).fromConfig(configuration);
-      }
-      return await codec.encode(bytes);
-    } catch (cause) {
-      const message = `The ${id} codec failed (${getErrorMessage(cause)}). Try again, or choose deflate.`;
-      throw new RasterLensError("unavailable", message, { cause });
-    }
-  };
-}
-
-/** Returns the compressor for a codec as Zarr metadata names and configures it, or undefined if there is none. */
-export function createCompressor(name: string, configuration: JsonObject = {}): Compress | undefined {
-  if (name === "zlib" || name === "gzip") return (bytes) => deflate(bytes, name);
-  if (name === "zstd" || name === "lz4") return createNumcodecsCompressor(name, configuration);
-  if (name !== "blosc") return undefined;
-  const { shuffle } = configuration;
-  return createNumcodecsCompressor(name, {
-    ...configuration,
-    shuffle: typeof shuffle === "string" ? BLOSC_SHUFFLES.indexOf(shuffle) : shuffle,
-  });
+export function createCompressor(codec: string, stated: JsonObject = {}): Compress | undefined {
+  const bytesPerMs = BYTES_PER_MS.get(codec);
+  if (!bytesPerMs) return undefined;
+  const { shuffle } = stated;
+  const configuration = typeof shuffle === "string" ? { ...stated, shuffle: BLOSC_SHUFFLES.indexOf(shuffle) } : stated;
+  return (bytes, prediction) =>
+    runTask(compressTask, { bytes, codec, configuration, prediction }, { costMs: bytes.length / bytesPerMs });
 }

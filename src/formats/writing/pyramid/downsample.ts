@@ -76,44 +76,66 @@ function computeAxisWeights(sourceSize: number, start: number, count: number, ba
 }
 
 function resampleNearest(source: TypedArray, target: TypedArray, { rows, columns, sourceWidth }: PlaneWeights): void {
-  let index = 0;
-  for (const row of rows.nearest)
-    for (const column of columns.nearest) target[index++] = source[row * sourceWidth + column];
+  const { nearest } = columns;
+  for (let row = 0, index = 0; row < rows.nearest.length; row++) {
+    const rowStart = rows.nearest[row] * sourceWidth;
+    for (let column = 0; column < nearest.length; column++) target[index++] = source[rowStart + nearest[column]];
+  }
+}
+
+/** One slice of a batch and of its overview. 64-bit integers are never averaged, so both hold plain numbers. */
+interface AveragedPlane extends PlaneWeights {
+  readonly source: Float64Array;
+  readonly target: Float64Array;
+  readonly isInteger: boolean;
+  readonly nodata: number;
+  readonly sourceMask?: TypedArray;
+  readonly targetMask?: TypedArray;
 }
 
 /** Takes the area-weighted mean of the source cells that have data, and sets `targetMask` to 255 where any has. */
-function resampleAverage(
-  source: Float64Array,
-  target: Float64Array,
-  { rows, columns, sourceWidth }: PlaneWeights,
-  nodata: number,
-  sourceMask?: TypedArray,
-  targetMask?: TypedArray,
-): void {
-  const isInteger = !(target instanceof Float64Array || (target as unknown) instanceof Float32Array);
+function averageCells(plane: AveragedPlane, row: number, firstColumn: number, endColumn: number): void {
+  const { source, target, isInteger, nodata, sourceMask, targetMask, rows, columns, sourceWidth } = plane;
   const { firsts, counts, weights } = columns;
-  let index = 0;
-  for (let row = 0; row < rows.firsts.length; row++) {
-    for (let column = 0; column < firsts.length; column++, index++) {
-      let sum = 0;
-      let totalWeight = 0;
-      let lastValid = nodata;
-      for (let down = 0; down < rows.counts[row]; down++) {
-        const from = (rows.firsts[row] + down) * sourceWidth + firsts[column];
-        for (let across = 0; across < counts[column]; across++) {
-          const value = source[from + across];
-          if (value === nodata || Number.isNaN(value) || (sourceMask && sourceMask[from + across] === 0)) continue;
-          const weight = rows.weights[MAX_SOURCE_CELLS * row + down] * weights[MAX_SOURCE_CELLS * column + across];
-          sum += weight * value;
-          totalWeight += weight;
-          lastValid = value;
-        }
+  const [rowStart, rowCount, rowWeights] = [rows.firsts[row] * sourceWidth, rows.counts[row], rows.weights];
+  for (let column = firstColumn, index = row * firsts.length + column; column < endColumn; column++, index++) {
+    const count = counts[column];
+    let sum = 0;
+    let totalWeight = 0;
+    let lastValid = nodata;
+    for (let down = 0, from = rowStart + firsts[column]; down < rowCount; down++, from += sourceWidth) {
+      const rowWeight = rowWeights[MAX_SOURCE_CELLS * row + down];
+      for (let across = 0; across < count; across++) {
+        const value = source[from + across];
+        if (value === nodata || Number.isNaN(value) || (sourceMask && sourceMask[from + across] === 0)) continue;
+        const weight = rowWeight * weights[MAX_SOURCE_CELLS * column + across];
+        sum += weight * value;
+        totalWeight += weight;
+        lastValid = value;
       }
-      target[index] = isInteger ? Math.round(sum / totalWeight) : sum / totalWeight;
-      // A mean that happens to equal the nodata value would read as a hole, so one of the source values replaces it.
-      if (totalWeight === 0 || target[index] === nodata) target[index] = lastValid;
-      if (targetMask && totalWeight > 0) targetMask[index] = 255;
     }
+    target[index] = isInteger ? Math.round(sum / totalWeight) : sum / totalWeight;
+    // A mean that happens to equal the nodata value would read as a hole, so one of the source values replaces it.
+    if (totalWeight === 0 || target[index] === nodata) target[index] = lastValid;
+    if (targetMask && totalWeight > 0) targetMask[index] = 255;
+  }
+}
+
+/** Does the same more quickly for a row whose cells each cover exactly 2 × 2 source cells, and which has no mask. */
+function averageSquares(plane: AveragedPlane, row: number): void {
+  const { source, target, isInteger, nodata, rows, columns, sourceWidth } = plane;
+  const width = columns.firsts.length;
+  let from = rows.firsts[row] * sourceWidth + columns.firsts[0];
+  for (let column = 0, index = row * width; column < width; column++, index++, from += 2) {
+    const a = source[from];
+    const b = source[from + 1];
+    const c = source[from + sourceWidth];
+    const d = source[from + sourceWidth + 1];
+    // The sum starts from 0, as the general one does, so that negative zeros give the same result.
+    const mean = (0 + a + b + c + d) / 4;
+    target[index] = isInteger ? Math.floor(mean + 0.5) : mean;
+    if (a === nodata || b === nodata || c === nodata || d === nodata || Number.isNaN(mean) || target[index] === nodata)
+      averageCells(plane, row, column, column + 1);
   }
 }
 
@@ -134,12 +156,21 @@ export function downsampleBatch(
   const result = new (data.constructor as new (length: number) => TypedArray)(product(window.shape));
   const resultMask = mask && new Uint8Array(targetCells);
   if (mask && resultMask && method === "nearest") resampleNearest(mask, resultMask, weights);
+  const isInteger = !(data instanceof Float64Array || data instanceof Float32Array);
+  const averaging = { ...weights, isInteger, nodata: Number(nodata), sourceMask: mask, targetMask: resultMask };
+  const hasSquares = !mask && levelShape[yAxis] % 2 === 0 && levelShape[xAxis] % 2 === 0;
   for (let slice = 0; slice * targetCells < result.length; slice++) {
     const source = data.subarray(slice * sourceCells, (slice + 1) * sourceCells);
     const target = result.subarray(slice * targetCells);
-    if (method === "nearest") resampleNearest(source, target, weights);
-    // 64-bit integers are never averaged, so any array here holds plain numbers, as a Float64Array does.
-    else resampleAverage(source as Float64Array, target as Float64Array, weights, Number(nodata), mask, resultMask);
+    if (method === "nearest") {
+      resampleNearest(source, target, weights);
+      continue;
+    }
+    const plane = { ...averaging, source, target } as AveragedPlane;
+    for (let row = 0; row < window.shape[yAxis]; row++) {
+      if (hasSquares) averageSquares(plane, row);
+      else averageCells(plane, row, 0, window.shape[xAxis]);
+    }
   }
   return { window, data: result, mask: resultMask };
 }

@@ -1,5 +1,6 @@
 import { readWindow } from "../../../array/blocks.js";
 import { splitByBlocks } from "../../../array/blockwise/windows.js";
+import { forEachConcurrently } from "../../../array/concurrency.js";
 import { computeOffset, computeStrides, product } from "../../../array/shape.js";
 import { type DataType, type TypedArray, viewAs, viewAsBytes } from "../../../model/data-type.js";
 import type { BlockArray } from "../../../model/raster.js";
@@ -7,6 +8,9 @@ import type { Window } from "../../../model/selection.js";
 import { type Cube, type CubeBatch, cropOrPad, toPlaneWindow } from "../cube.js";
 import { countBlocksPerAxis } from "../output-blocks.js";
 import type { TempFile } from "../temp-file.js";
+
+/** The calling thread may compress a block between two turns of the event loop, so many appends share a turn. */
+const CONCURRENT_APPENDS = 64;
 
 /** A cube whose values are kept in a temporary file. It is filled completely before it is read. */
 export interface TempCube extends Cube {
@@ -40,14 +44,15 @@ function createTempArray(
       const storedShape = blockShape.map((size, axis) => Math.min(size, shape[axis] - position[axis] * size));
       return { data: viewAs(dataType, bytes), strides: computeStrides(storedShape) };
     },
-    async put(data, window) {
-      for (const { window: part } of splitByBlocks(window, blockShape)) {
+    put(data, window) {
+      const putBlock = async ({ window: part }: { window: Window }): Promise<void> => {
         const position = part.start.map((start, axis) => start / blockShape[axis]);
         const block = computeOffset(position, blockStrides);
         const bytes = viewAsBytes(cropOrPad(data, window, part));
         byteLengths[block] = bytes.length;
         byteOffsets[block] = await file.append(bytes);
-      }
+      };
+      return forEachConcurrently(splitByBlocks(window, blockShape), putBlock, { limit: CONCURRENT_APPENDS });
     },
   };
 }

@@ -1,15 +1,18 @@
 // Streams a cube and its overviews to a writer, block by block, in bounded memory.
+import { splitByBlocks } from "../../../array/blockwise/windows.js";
+import { yieldToEventLoop } from "../../../array/blockwise/yield-to-event-loop.js";
 import { product } from "../../../array/shape.js";
 import type { Window } from "../../../model/selection.js";
 import type { Cube, CubeBatch } from "../cube.js";
 import type { WriteContext } from "../format-writer.js";
 import type { ExportOptions } from "../options.js";
-import { countBlocksPerAxis, forEachOutputBlock } from "../output-blocks.js";
+import { countBlocksPerAxis, countConcurrentBlocks } from "../output-blocks.js";
 import type { Subset } from "../subset.js";
 import type { TempFile } from "../temp-file.js";
 import { chooseBatchShape, readBatches } from "./batches.js";
 import { downsampleBatch, downsampleShape, downsampleWindow, type OverviewResampling } from "./downsample.js";
 import { createTempCube } from "./temp-cube.js";
+import { type StoreBlock, WriteQueue } from "./write-queue.js";
 
 /** The resolution levels of an export, and the blocks into which they are cut. */
 export interface PyramidLayout {
@@ -20,8 +23,11 @@ export interface PyramidLayout {
   readonly resampling: OverviewResampling;
 }
 
-/** Writes the block of a level at `window`, which lies within `batch`. The window is cut short at the level's edges. */
-export type WriteBlock = (level: number, batch: CubeBatch, window: Window) => Promise<void>;
+/**
+ * Encodes the block of a level at `window`, which lies within `batch` and is cut short at the level's edges. Returns the
+ * function that stores it, unless it need not be stored.
+ */
+type EncodeBlock = (level: number, batch: CubeBatch, window: Window) => Promise<StoreBlock | undefined>;
 
 /**
  * Chooses the levels of an export. Overviews are added until one has no more rows and columns than `smallestLevel`.
@@ -46,14 +52,14 @@ export function planPyramid(
 }
 
 /**
- * Calls `writeBlock` for every block of every level, and reports the progress. The source is read only once: while a
- * level is written, the next one is computed from it into a temporary file.
+ * Encodes and stores every block of every level, and reports the progress. The source is read only once: while a level
+ * is written, the next one is computed from it into a temporary file. Nothing is still being stored when it settles.
  */
 export async function writeLevels(
   source: Cube,
   { blockShape, levelShapes, resampling }: PyramidLayout,
   context: WriteContext,
-  writeBlock: WriteBlock,
+  encodeBlock: EncodeBlock,
 ): Promise<void> {
   const { signal } = context;
   const total = levelShapes.reduce((sum, shape) => sum + product(countBlocksPerAxis(shape, blockShape)), 0);
@@ -61,25 +67,42 @@ export async function writeLevels(
   const step = blockShape.map((size, axis) =>
     levelShapes.length > 1 && axis >= blockShape.length - 2 && size % 2 ? 2 * size : size,
   );
+  const queue = new WriteQueue(countConcurrentBlocks({ blockShape, dataType: source.dataType }));
+  let done = 0;
+
+  async function queueBlocks(level: number, batch: CubeBatch, window: Window): Promise<void> {
+    for (const block of splitByBlocks(window, blockShape)) {
+      await yieldToEventLoop(signal);
+      await queue.add(() => encodeBlock(level, batch, block.window).then(withProgress));
+    }
+  }
+
+  const withProgress = (store: StoreBlock | undefined) => async (): Promise<void> => {
+    await store?.();
+    context.reportProgress(++done, total);
+  };
+
   let cube = source;
   let cubeFile: TempFile | undefined;
-  let done = 0;
   context.reportProgress(done, total);
-  for (const [level, shape] of levelShapes.entries()) {
-    const nextShape = levelShapes.at(level + 1);
-    const nextFile = nextShape && (await context.createTempFile());
-    const nextCube =
-      nextFile && createTempCube(nextFile, { ...cube, shape: nextShape, blockShape: downsampleShape(step) });
-    const batches = readBatches(cube, chooseBatchShape(cube, step), nextCube !== undefined, signal);
-    for await (const { batch, window } of batches) {
-      await forEachOutputBlock(window, blockShape, signal, async (blockWindow) => {
-        await writeBlock(level, batch, blockWindow);
-        context.reportProgress(++done, total);
-      });
-      await nextCube?.put(downsampleBatch(batch, shape, downsampleWindow(window), resampling));
+  try {
+    for (const [level, shape] of levelShapes.entries()) {
+      const nextShape = levelShapes.at(level + 1);
+      const nextFile = nextShape && (await context.createTempFile());
+      const nextCube =
+        nextFile && createTempCube(nextFile, { ...cube, shape: nextShape, blockShape: downsampleShape(step) });
+      const batches = readBatches(cube, chooseBatchShape(cube, step), nextCube !== undefined, signal);
+      for await (const { batch, window } of batches) {
+        await queueBlocks(level, batch, window);
+        await nextCube?.put(downsampleBatch(batch, shape, downsampleWindow(window), resampling));
+      }
+      await cubeFile?.close();
+      cube = nextCube ?? cube;
+      cubeFile = nextFile;
     }
-    await cubeFile?.close();
-    cube = nextCube ?? cube;
-    cubeFile = nextFile;
+    await queue.flush();
+  } catch (error) {
+    await queue.abandon(error);
+    throw error;
   }
 }

@@ -1,5 +1,6 @@
 import { copyOverlap } from "../../../array/blocks.js";
 import { findBlockRange, splitByBlocks } from "../../../array/blockwise/windows.js";
+import { forEachConcurrently } from "../../../array/concurrency.js";
 import { computeOffset, computeStrides } from "../../../array/shape.js";
 import { decodeBlock } from "../../../codec/decode.js";
 import { type DataType, type Stored, type TypedArray, toStored, viewAsBytes } from "../../../model/data-type.js";
@@ -8,6 +9,7 @@ import type { Window } from "../../../model/selection.js";
 import { joinKey } from "../../../store/store.js";
 import { type Compress, createCompressor } from "../../writing/compression/compressors.js";
 import { type CubeBatch, cropOrPad } from "../../writing/cube.js";
+import { countConcurrentBlocks } from "../../writing/output-blocks.js";
 import { parseFillValue } from "../chunks/element-type.js";
 import { hasRectilinearChunks, parseArrayLayout } from "../metadata/layout.js";
 import type { ZarrNode } from "../metadata/nodes.js";
@@ -109,13 +111,15 @@ export function createChunkEncoder({ path, document }: ZarrNode): ChunkEncoder {
     async encode(batch, window, stored) {
       if (!sharding) return encodeChunk(await assembleChunk(batch, window, stored));
       const chunks = stored ? await reportAsCorrupt(getKey(window), async () => unpackShard(stored, sharding)) : [];
-      for (const { window: part } of splitByBlocks(window, chunkShape)) {
+      const encodePart = async ({ window: part }: { window: Window }): Promise<void> => {
         const positionInArray = findBlockRange(part, chunkShape).start;
         const positionInShard = positionInArray.map((index, axis) => index % sharding.chunksPerShard[axis]);
         const chunk = computeOffset(positionInShard, sharding.indexStrides);
         const values = await assembleChunk(batch, part, chunks[chunk]);
         chunks[chunk] = holdsOnly(values, fill) ? undefined : await encodeChunk(values);
-      }
+      };
+      const limit = countConcurrentBlocks({ blockShape: chunkShape, dataType });
+      await forEachConcurrently(splitByBlocks(window, chunkShape), encodePart, { limit });
       return packShard(chunks, sharding);
     },
   };

@@ -73,8 +73,9 @@ async function planZarr(version: OutputZarrVersion, subset: Subset, options: Exp
     await writeLevels(cube, pyramid, context, async (level, batch, window) => {
       const encoder = encoders[level];
       // An absent chunk reads as the fill value, but skipping one is safe only if no older chunk can have its key.
-      if (context.startsEmpty && encoder.isAllFill(batch, window)) return;
-      await context.set(encoder.getKey(window), await encoder.encode(batch, window));
+      if (context.startsEmpty && encoder.isAllFill(batch, window)) return undefined;
+      const block = await encoder.encode(batch, window);
+      return () => context.set(encoder.getKey(window), block);
     });
     const members: ZarrNode[] = [];
     for (const [level, { coordinates }] of levels.entries()) {

@@ -37,7 +37,7 @@ function planWindowWrite(array: ZarrNode, window: Window, values: ZarrValues): R
     throw createOptionError(`That part of "${array.path}" takes ${expected}, but ${batch.data.length} were given.`);
   }
   return (store, signal) =>
-    forEachOutputBlock(window, encoder.blockShape, signal, async (part) => {
+    forEachOutputBlock(window, encoder, signal, async (part) => {
       const key = `/${encoder.getKey(part)}` as const;
       const stored = encoder.coversBlock(part) ? undefined : await store.get(key);
       await store.set(key, await encoder.encode(batch, part, stored && viewAsBytes(stored)));
