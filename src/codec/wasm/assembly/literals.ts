@@ -8,6 +8,8 @@ const SYMBOL_COUNT: u32 = 257;
 /** Deflate allows 15 bits. With 14, four codes and an unfinished byte fit in 64 bits. */
 const MAX_CODE_BITS: u32 = 14;
 const REPEAT_HASH_BITS = 13;
+/** This is 2^64 divided by the golden ratio. */
+const HASH_MULTIPLIER: u64 = ((<u64>0x9e3779b9) << 32) | 0x7f4a7c15;
 const WINDOW_BYTES: usize = 1 << 15;
 
 // The inflater builds its tables afresh for each stream, so this module can use their space. Each table is of words.
@@ -173,7 +175,7 @@ export function deflateLiterals(at: usize, end: usize, output: usize): usize {
 }
 
 function findPlaceSlot(word: u64): usize {
-  return LAST_PLACES + ((<usize>((word * 0x9e3779b97f4a7c15) >> (64 - REPEAT_HASH_BITS))) << 2);
+  return LAST_PLACES + ((<usize>((word * HASH_MULTIPLIER) >> (64 - REPEAT_HASH_BITS))) << 2);
 }
 
 /**

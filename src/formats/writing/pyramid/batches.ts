@@ -34,19 +34,24 @@ export function chooseBatchShape({ shape, blockShape, dataType }: Cube, step: re
   return getShape();
 }
 
-/** Yields each batch of a cube, with its window before any margin for downsampling was added. */
+/**
+ * Yields each batch of a cube, with its window before any margin for downsampling was added. `waitForWrites` resolves
+ * once the batches that the consumer has finished with have left memory, and no further batch is read ahead until then.
+ */
 export function readBatches(
   cube: Cube,
   batchShape: readonly number[],
   needsMargin: boolean,
   signal: AbortSignal,
+  waitForWrites?: () => Promise<void>,
 ): AsyncIterable<{ batch: CubeBatch; window: Window }> {
   const parts = splitByBlocks({ start: batchShape.map(() => 0), shape: cube.shape }, batchShape);
   let previousRead: Promise<unknown> = Promise.resolve();
   // A read waits for the one before it, so that it does not take bandwidth from the batch that is needed first.
   const readAfterPrevious = ({ window }: { window: Window }): Promise<{ batch: CubeBatch; window: Window }> => {
     const readable = needsMargin ? addDownsampleMargin(window, cube.shape) : window;
-    const read = previousRead.then(async () => ({ batch: await cube.read(readable, signal), window }));
+    const mayStart = Promise.all([previousRead, waitForWrites?.()]);
+    const read = mayStart.then(async () => ({ batch: await cube.read(readable, signal), window }));
     previousRead = read;
     return read;
   };

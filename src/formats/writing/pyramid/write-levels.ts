@@ -91,7 +91,7 @@ export async function writeLevels(
       const nextFile = nextShape && (await context.createTempFile());
       const nextCube =
         nextFile && createTempCube(nextFile, { ...cube, shape: nextShape, blockShape: downsampleShape(step) });
-      const batches = readBatches(cube, chooseBatchShape(cube, step), nextCube !== undefined, signal);
+      const batches = readBatches(cube, chooseBatchShape(cube, step), nextCube !== undefined, signal, () => queue.flush());
       for await (const { batch, window } of batches) {
         await queueBlocks(level, batch, window);
         await nextCube?.put(downsampleBatch(batch, shape, downsampleWindow(window), resampling));

@@ -32,7 +32,7 @@ export class WriteQueue {
     this.#running.add(block);
   }
 
-  /** Waits until every block is stored, and throws the first failure. */
+  /** Waits until the blocks that have been added so far are stored, and throws the first failure. */
   async flush(): Promise<void> {
     await Promise.all(this.#running);
     this.#throwIfFailed();
