@@ -19,6 +19,7 @@ const SUITES = [
   "levels",
   "codecs",
   "analysis",
+  "exports",
   "growth",
   "whole-file",
   "layouts",

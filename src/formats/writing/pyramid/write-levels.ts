@@ -68,6 +68,7 @@ export async function writeLevels(
     levelShapes.length > 1 && axis >= blockShape.length - 2 && size % 2 ? 2 * size : size,
   );
   const queue = new WriteQueue(countConcurrentBlocks({ blockShape, dataType: source.dataType }));
+  const waitForWrites = (): Promise<void> => queue.flush();
   let done = 0;
 
   async function queueBlocks(level: number, batch: CubeBatch, window: Window): Promise<void> {
@@ -91,7 +92,7 @@ export async function writeLevels(
       const nextFile = nextShape && (await context.createTempFile());
       const nextCube =
         nextFile && createTempCube(nextFile, { ...cube, shape: nextShape, blockShape: downsampleShape(step) });
-      const batches = readBatches(cube, chooseBatchShape(cube, step), nextCube !== undefined, signal, () => queue.flush());
+      const batches = readBatches(cube, chooseBatchShape(cube, step), nextCube !== undefined, signal, waitForWrites);
       for await (const { batch, window } of batches) {
         await queueBlocks(level, batch, window);
         await nextCube?.put(downsampleBatch(batch, shape, downsampleWindow(window), resampling));
