@@ -30,9 +30,8 @@ export const compressTask: ThreadTask<CompressJob, Uint8Array> = {
   async run({ bytes, codec, configuration, prediction }) {
     const isDeflate = codec === "zlib" || codec === "gzip";
     try {
-      const input = prediction ? applyPredictor(bytes, prediction) : bytes;
-      if (isDeflate) return await (await import("./deflate.js")).deflate(input, codec);
-      return await encodeWithNumcodecs(input, codec, configuration);
+      if (isDeflate) return await (await import("./deflate.js")).deflate(bytes, codec, prediction);
+      return await encodeWithNumcodecs(prediction ? applyPredictor(bytes, prediction) : bytes, codec, configuration);
     } catch (cause) {
       const advice = isDeflate ? "Try again." : "Try again, or choose deflate.";
       const message = `The ${codec} codec failed (${getErrorMessage(cause)}). ${advice}`;

@@ -3,10 +3,11 @@
 import { deflateWithPlatform } from "#platform/formats/writing/compression/platform-deflate";
 import assembledChecksums from "../../../codec/wasm/checksums.json";
 import assembledLiterals from "../../../codec/wasm/literals.json";
-import { compileIfAllowed, findEnd, stageInput } from "../../../codec/wasm/workspace.js";
+import { compileIfAllowed, findEnd, reserveRegions } from "../../../codec/wasm/workspace.js";
 import { concatBytes } from "../../../store/store.js";
 import { encodeIntegers } from "../encode-integers.js";
 import { type Libdeflate, loadLibdeflate } from "./libdeflate.js";
+import { applyPredictor, type TilePrediction } from "./predictors.js";
 
 /** The exports of literals.ts and checksums.ts in codec/wasm/assembly, which describe them. */
 interface DeflateKernels {
@@ -16,14 +17,13 @@ interface DeflateKernels {
   crc32(checksum: number, start: number, end: number): number;
 }
 
-/** libtiff gives libdeflate level 7 for GDAL's default. Level 6 is up to twice as quick. */
-const [QUICK_LEVEL, GDAL_LEVEL] = [6, 7];
-/** Level 6 loses about 1% on most data, but up to 15% on data that shrinks below this fraction, as classes do. */
-const MIN_QUICK_RATIO = 0.25;
+/** libtiff gives libdeflate this level for GDAL's default. */
+const GDAL_LEVEL = 7;
+const TRIAL_LEVEL = 6;
 /** Huffman codes alone are used if they lose at most this fraction on the sample, and no more of the block repeats. */
-const MAX_LOSS = 0.01;
+const MAX_LOSS = 0.005;
 /** The sample is a sixteenth of a block, within these bounds. */
-const [MIN_SAMPLE_BYTES, MAX_SAMPLE_BYTES] = [2 ** 14, 2 ** 16];
+const [MIN_SAMPLE_BYTES, MAX_SAMPLE_BYTES] = [2 ** 14, 2 ** 15];
 const LITERALS_HEADER_BYTES = 160;
 /** A larger block would be held several times over, so the platform's compressor streams it. */
 const MAX_WASM_BYTES = 2 ** 26;
@@ -36,6 +36,15 @@ const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255);
 const modules = [assembledLiterals, assembledChecksums].map(compileIfAllowed);
 let loadedLibdeflate: Promise<Libdeflate> | undefined;
 
+/**
+ * Returns the quickest level that loses no more than about 2% to GDAL's, for data that shrinks to `ratio` of its size.
+ * A long search for matches pays only on data that shrinks well: on classes, level 6 loses up to 15%.
+ */
+function chooseLevel(ratio: number): number {
+  if (ratio < 0.25) return GDAL_LEVEL;
+  return ratio < 0.5 ? 6 : 4;
+}
+
 /** Returns Deflate with no wrapper. `input` and `output` are regions of the kernels' memory. */
 function deflateBare(
   input: Uint8Array,
@@ -43,29 +52,35 @@ function deflateBare(
   kernels: DeflateKernels,
   libdeflate: Libdeflate,
 ): Uint8Array {
-  if (input.length < 4 * MIN_SAMPLE_BYTES) return libdeflate(input, GDAL_LEVEL);
+  if (input.length < 4 * MIN_SAMPLE_BYTES) return libdeflate(input, GDAL_LEVEL, output);
   const deflateLiterals = (region: Uint8Array): Uint8Array =>
     output.subarray(0, kernels.deflateLiterals(region.byteOffset, findEnd(region), output.byteOffset));
   const sampleBytes = Math.min(MAX_SAMPLE_BYTES, Math.max(MIN_SAMPLE_BYTES, input.length >> 4));
   const sample = input.subarray((input.length - sampleBytes) >> 1).subarray(0, sampleBytes);
-  const trialBytes = libdeflate(sample, QUICK_LEVEL).length;
+  const trialBytes = libdeflate(sample, TRIAL_LEVEL, output).length;
   // The sample shows whether short matches pay. Long ones, as in an area of no data, may lie anywhere in the block.
   const isNoisy =
     deflateLiterals(sample).length <= (1 + MAX_LOSS) * trialBytes &&
     kernels.estimateRepeats(input.byteOffset, findEnd(input)) <= MAX_LOSS * input.length;
   if (isNoisy) return deflateLiterals(input);
-  return libdeflate(input, trialBytes < MIN_QUICK_RATIO * sampleBytes ? GDAL_LEVEL : QUICK_LEVEL);
+  return libdeflate(input, chooseLevel(trialBytes / sampleBytes), output);
 }
 
-/** Compresses bytes with Deflate, in a zlib or a gzip wrapper. */
-export async function deflate(bytes: Uint8Array, wrapper: "zlib" | "gzip"): Promise<Uint8Array> {
+/** Compresses bytes with Deflate, in a zlib or a gzip wrapper, after any predictor. */
+export async function deflate(
+  bytes: Uint8Array,
+  wrapper: "zlib" | "gzip",
+  prediction?: TilePrediction,
+): Promise<Uint8Array> {
   if (bytes.length > MAX_WASM_BYTES || !modules.every((module) => module !== undefined))
-    return deflateWithPlatform(bytes, wrapper);
+    return deflateWithPlatform(prediction ? applyPredictor(bytes, prediction) : bytes, wrapper);
   loadedLibdeflate ??= loadLibdeflate();
   const libdeflate = await loadedLibdeflate;
-  const { workspace, regions } = stageInput(bytes, 2 * bytes.length + LITERALS_HEADER_BYTES);
+  const { workspace, regions } = reserveRegions([bytes.length, 2 * bytes.length + LITERALS_HEADER_BYTES]);
   const kernels: DeflateKernels = Object.assign({}, ...modules.map((module) => workspace.link(module)));
   const [input, output] = regions;
+  if (prediction) applyPredictor(bytes, prediction, input);
+  else input.set(bytes);
   const stream = deflateBare(input, output, kernels, libdeflate);
   if (wrapper === "zlib") {
     const checksum = kernels.adler32(1, input.byteOffset, findEnd(input)) >>> 0;

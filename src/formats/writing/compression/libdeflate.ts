@@ -18,8 +18,8 @@ interface MinifiedExports {
   o(address: number): void;
 }
 
-/** Compresses bytes to Deflate with no wrapper, at a level from 1 to 12. */
-export type Libdeflate = (bytes: Uint8Array, level: number) => Uint8Array;
+/** Compresses bytes to Deflate with no wrapper, at a level from 1 to 12, and returns the part of `target` that it took. */
+export type Libdeflate = (bytes: Uint8Array, level: number, target: Uint8Array) => Uint8Array;
 
 function instantiate(module: WebAssembly.Module): MinifiedExports {
   function growMemory(bytes: number): number {
@@ -40,7 +40,7 @@ function instantiate(module: WebAssembly.Module): MinifiedExports {
 export async function loadLibdeflate(): Promise<Libdeflate> {
   const module = await WebAssembly.compile(await gunzip(wasm));
   let kept: MinifiedExports | undefined;
-  return (bytes, level) => {
+  return (bytes, level, target) => {
     const instance = kept ?? instantiate(module);
     // An instance that throws is not kept either.
     kept = undefined;
@@ -52,10 +52,10 @@ export async function loadLibdeflate(): Promise<Libdeflate> {
     new Uint8Array(memory.buffer).set(bytes, input);
     const length = compress(compressor, input, bytes.length, output, outputBytes);
     if (length === 0) throw new Error("libdeflate ran out of room");
-    const compressed = new Uint8Array(memory.buffer, output, length).slice();
+    target.set(new Uint8Array(memory.buffer, output, length));
     free(input);
     freeCompressor(compressor);
     if (memory.buffer.byteLength <= MAX_KEPT_BYTES) kept = instance;
-    return compressed;
+    return target.subarray(0, length);
   };
 }

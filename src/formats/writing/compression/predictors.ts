@@ -49,13 +49,13 @@ function splitRowIntoPlanes(source: Words, target: Words, start: number, count: 
 
 /**
  * Returns a copy of a tile after horizontal differencing (TIFF 6.0, section 14), for integers of up to 32 bits, or after
- * the floating-point predictor (Adobe's TIFF Technical Note 3).
+ * the floating-point predictor (Adobe's TIFF Technical Note 3). The copy is made in `result`.
  */
 export function applyPredictor(
   tile: Uint8Array,
   { predictor, valueBytes, width, samples }: TilePrediction,
+  result: Uint8Array = new Uint8Array(tile.length),
 ): Uint8Array {
-  const result = new Uint8Array(tile.length);
   const count = width * samples;
   if (predictor === 2) {
     const [source, target] = [viewAsWords(tile, valueBytes), viewAsWords(result, valueBytes)];
