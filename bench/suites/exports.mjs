@@ -16,7 +16,8 @@ const SCENES = [
   { kind: "classes", title: "classes", creation: ["PREDICTOR=NO", "RESAMPLING=NEAREST"] },
 ];
 const CUBE_STEPS = 100;
-const MAX_CUBE_RUNS = 3;
+/** xarray takes some twenty seconds for each. */
+const MAX_CUBE_RUNS = 2;
 
 function runProgram([program, ...args]) {
   // A conda environment that has not been activated does not tell PROJ where its database is.

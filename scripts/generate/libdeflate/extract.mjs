@@ -6,7 +6,8 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 
-const PACKAGE = dirname(createRequire(import.meta.url).resolve("libdeflate"));
+const require = createRequire(import.meta.url);
+const PACKAGE = dirname(require.resolve("libdeflate"));
 
 /** Returns the content of each file that is copied, by its path in the project. */
 export function extractFiles() {
