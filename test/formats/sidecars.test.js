@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { zipSync } from "fflate";
-import { afterAll, beforeEach, describe, expect, test } from "vitest";
+import { afterAll, beforeEach, describe, expect, onTestFinished, test } from "vitest";
 import * as library from "../../dist/lib/index.js";
 import { rasterlens } from "../support/command.js";
 import { casesIn, FIXTURES, scratchFolder } from "../support/fixtures.js";
@@ -199,4 +199,13 @@ test("a MapInfo table, by which GDAL would place the raster, gets a notice", asy
   const table = '!table\n!version 300\n\nDefinition Table\n  File "a.tif"\n  Type "RASTER"\n';
   const variable = await openFirst(putTogether({ "a.tif": readFixture("short.tif"), "a.tab": table }));
   expect(variable.notices).toContainEqual(expect.stringMatching(/a\.tab is a MapInfo table, which is not read/));
+});
+
+test("looking for the files beside a VRT's source makes Node print no warning", async () => {
+  const warnings = [];
+  const note = ({ message }) => warnings.push(message);
+  process.on("warning", note);
+  onTestFinished(() => void process.off("warning", note));
+  await (await openFirst(join(FIXTURES, "rasters/rpc.vrt"))).read();
+  expect(warnings).toEqual([]);
 });

@@ -112,8 +112,10 @@ export async function findSidecars(
   // GDAL and ArcGIS add their suffixes in lower case, so a host is asked for capitals only if the name is all in them.
   const append = (suffix: string, start = fileName): string[] =>
     !isRemote || fileName === fileName.toUpperCase() ? spell(start, suffix) : [start + suffix];
-  const findText = (names: string[]) => findFirst(names, (name) => fetchText(store, name, signal));
-  const findTiff = (suffix: string) => findFirst(append(suffix), (name) => fetchTiff(context, name, signal));
+  // Each request gets a signal of its own, because Node warns of a leak when one signal has over ten listeners.
+  const forkSignal = () => signal && AbortSignal.any([signal]);
+  const findText = (names: string[]) => findFirst(names, (name) => fetchText(store, name, forkSignal()));
+  const findTiff = (suffix: string) => findFirst(append(suffix), (name) => fetchTiff(context, name, forkSignal()));
 
   // The order is GDAL's: the extension's first and last letters with a "w", the whole of it with a "w", and "wld".
   const derived = extension.length > 1 ? [`${extension[0]}${extension.at(-1)}w`, `${extension}w`] : [];
