@@ -18,7 +18,7 @@ const KEY_UNION = `type Key = ${RasterLens.observedAttributes.map((name) => `"${
 
 /** The declarations of some names, and of all that they mention. */
 function collect(path, names, found) {
-  const statements = statementsOf(path).map((text) => (text === "type Key = AttributeName;" ? KEY_UNION : text));
+  const statements = statementsOf(path).map((text) => (text === "export type Key = AttributeName;" ? KEY_UNION : text));
   for (const statement of statements) {
     const [, whole] = /^export \* from "(\..*)\.js"/.exec(statement) ?? [];
     if (whole) collect(join(dirname(path), `${whole}.d.ts`), names, found);

@@ -8,7 +8,7 @@ import { installPackages } from "./system-packages.mjs";
 const INTEROP_PACKAGES = [
   "gdal-bin python3-gdal python3-xarray python3-zarr python3-pyproj python3-shapely python3-cftime",
   "python3-netcdf4 python3-h5py python3-h5netcdf python3-healpy python3-botocore",
-  "libeccodes-tools libaec-tools libopenjp2-tools ffmpeg",
+  "libeccodes-tools libaec-tools libopenjp2-tools ffmpeg openssl",
   "nginx-light postgresql cwltool toil firefox-esr xvfb libgl1-mesa-dri libegl1 libgl1",
 ].join(" ");
 

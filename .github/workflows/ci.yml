@@ -27,6 +27,8 @@ jobs:
           persist-credentials: false
       # The checkout belongs to the runner's user and not to root, and the package test runs git in it.
       - run: git config --system --add safe.directory "$GITHUB_WORKSPACE"
+      # The notebook's tests install JupyterLab from conda-forge.
+      - uses: mamba-org/setup-micromamba@v2
       # The corpus is kept outside the repository, so the corpus check prints that it was not run.
       - run: .ci/run
         env:

@@ -44,10 +44,16 @@ export function writeScene(path) {
 
 export const DATES = ["2001-01-01", "2001-02-01", "2001-02-30"].map((day) => `${day}T00:00:00Z`);
 
-/** A square of zeros for each of many dates. No chunk is stored. */
+/** A square of zeros for each of many dates. No chunk is stored, but one that was would have to be read whole. */
 export function writeLong(path, dates, side = 16) {
   writeZarr(path, {
-    v: { dims: ["time", "lat", "lon"], shape: [dates, side, side], chunks: [1, side, side], dtype: "<f8" },
+    v: {
+      dims: ["time", "lat", "lon"],
+      shape: [dates, side, side],
+      chunks: [1, side, side],
+      dtype: "<f8",
+      compressor: { id: "zlib" },
+    },
     lat: coordinate("lat", steps(side, 8, -16 / side)),
     lon: coordinate("lon", steps(side, -8, 16 / side)),
   });

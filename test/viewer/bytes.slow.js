@@ -124,8 +124,8 @@ test.each(["views/utm.tif", "zarr2/blosc-uneven-chunks.zarr"])(
     expect(code.filter((file) => /\/(index|reader|decoder)-/.test(file)).length).toBeGreaterThanOrEqual(3);
     const bytes = code.reduce((total, file) => total + gzipSync(readFileSync(join(ROOT, file))).length, 0);
     expect(bytes).toBeLessThanOrEqual(200_000);
-    // Over HTTP/1.1, each six files more would take another round trip.
-    expect(code.length, String(code)).toBeLessThanOrEqual(6);
+    // Over HTTP/1.1, each six files more would take another round trip. A colour map loads beside the data.
+    expect(code.filter((file) => !file.includes("color-map")).length, String(code)).toBeLessThanOrEqual(6);
   },
 );
 

@@ -95,7 +95,7 @@ export function findEnd(region: Uint8Array): number {
 }
 
 /** Returns whether some bytes are in a workspace, where the next block will overwrite them. */
-export function isInWorkspace(bytes: Uint8Array): boolean {
+function isInWorkspace(bytes: Uint8Array): boolean {
   return workspaces.has(bytes.buffer);
 }
 

@@ -6,24 +6,23 @@
 import type * as React from "react";
 // @ts-ignore
 import type * as Vue from "vue";
-import type { AttributeName } from "../state/key-lookup.js";
 import type { RasterLensEvents } from "./events.js";
-import type { RasterLens } from "./raster-lens.js";
+import type { Key, RasterLens } from "./raster-lens.js";
 
 /** The attributes of `<raster-lens>`, and the properties that a framework can set in the same way. */
 export type RasterLensAttributes = {
-  [Name in AttributeName | "permalink" | "headers" | "plugins"]?: RasterLens[Name] | undefined;
+  [Name in Key | "permalink" | "headers" | "plugins"]?: RasterLens[Name] | undefined;
 };
 
 type EventName = keyof RasterLensEvents;
 type EventHandler<Name extends EventName> = ((event: RasterLensEvents[Name]) => void) | undefined;
 
 /** React 19 listens for `mapclick` when it is given `onmapclick`. React 18 needs `class` in place of `className`. */
-type ReactProps = Omit<React.DetailedHTMLProps<React.HTMLAttributes<RasterLens>, RasterLens>, AttributeName> &
+type ReactProps = Omit<React.DetailedHTMLProps<React.HTMLAttributes<RasterLens>, RasterLens>, Key> &
   RasterLensAttributes & { [Name in EventName as `on${Name}`]?: EventHandler<Name> } & { class?: string | undefined };
 
 /** Vue compiles `@mapclick` to `onMapclick`. A key such as `sel.depth` is a valid attribute in its templates. */
-type VueProps = Omit<Vue.HTMLAttributes, AttributeName | "onError"> &
+type VueProps = Omit<Vue.HTMLAttributes, Key | "onError"> &
   Vue.PublicProps &
   RasterLensAttributes & { [Name in EventName as `on${Capitalize<Name>}`]?: EventHandler<Name> } & {
     [key: `${string}.${string}`]: RasterLens["src"] | undefined;

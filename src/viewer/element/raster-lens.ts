@@ -20,7 +20,7 @@ import { mount } from "./mount.js";
  */
 type Setting = string | number | readonly (string | number)[] | null;
 /** The name of an attribute that is also a property: a key of a permalink, with `src` for `url`, or `gestures`. */
-type Key = AttributeName;
+export type Key = AttributeName;
 
 /** Gives the element's own events their types. */
 interface Listenable {
