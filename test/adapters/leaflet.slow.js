@@ -35,9 +35,10 @@ test("they stay there on a dense screen, after a resize, a drag and a zoom", asy
     map.setView(centre, zoom + 1);
     await new Promise((done) => map.once("zoomend", done));
     map.flyTo(centre, zoom, { duration: 0.3 });
-    await ready();
+    await new Promise((done) => map.once("moveend", done));
   });
-  expect(await misplaced(page, view)).toEqual([]);
+  // The layer may be ready for a view on the way, so the end of the flight is found by its pixels.
+  await expect.poll(async () => (await misplaced(page, view)).length, { timeout: 20_000 }).toBe(0);
   expect(await page.$eval("canvas", ({ width }) => width)).toBe(960);
 });
 
