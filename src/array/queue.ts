@@ -60,11 +60,3 @@ export class Queue {
     });
   }
 }
-
-/** Resolves when this thread has handled its waiting messages, timers and responses. */
-export function waitUntilIdle(): Promise<void> {
-  return new Promise((resume) => {
-    if (globalThis.scheduler) void scheduler.postTask(resume, { priority: "background" });
-    else setTimeout(resume);
-  });
-}

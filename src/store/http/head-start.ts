@@ -2,9 +2,12 @@
 // together, and the link then idles for a round trip while the seventh and the eighth are asked for. If two go a round
 // trip ahead, their connections are free again while the others still fill the link. Where latency is the limit, eight
 // chunks take two round trips either way, so the head start suits any link.
-import { waitUntilIdle } from "../../array/queue.js";
 
 const CONNECTIONS_PER_HOST = 6;
+/** Each tile asks for its chunks in a message of its own. A burst has ended after this part of a round trip without one. */
+const PAUSE_IN_ROUND_TRIPS = 0.1;
+
+const sleep = (ms: number): Promise<void> => new Promise((resume) => setTimeout(resume, ms));
 
 /**
  * Returns whether a host is known to be reached over six connections. CORS hides the protocol, but browsers speak HTTP/2
@@ -15,16 +18,17 @@ export function hasSixConnections({ protocol, hostname }: URL): boolean {
   return isHttp1 && globalThis.origin !== undefined;
 }
 
-/** Chunks that are asked for together. `size` is final once `counted` has resolved. */
+/** Chunks that are asked for together. */
 interface Burst {
   size: number;
   readonly startMs: number;
-  readonly counted: Promise<void>;
 }
 
 /** Orders the requests for one store's chunks, so that a burst's last round fills all six connections. */
 export class HeadStart {
   #burst: Burst | undefined;
+  /** Resolves when the latest burst's size is final. */
+  #counted: Promise<void> | undefined;
   /** The time that the quickest request has taken, which is about one round trip. */
   #roundTripMs: number | undefined;
 
@@ -38,21 +42,23 @@ export class HeadStart {
 
   /** Sends the request for a chunk, either at once or a round trip after the first of its burst. */
   async sendInTurn<T>(send: () => Promise<T>): Promise<T> {
-    this.#burst ??= {
-      size: 0,
-      startMs: performance.now(),
-      counted: waitUntilIdle().then(() => {
-        this.#burst = undefined;
-      }),
-    };
-    const burst = this.#burst;
+    const roundTripMs = this.#roundTripMs ?? 0;
+    const burst = this.#burst ?? { size: 0, startMs: performance.now() };
     const place = burst.size++;
-    if (place > 0) await burst.counted;
+    if (place === 0) this.#counted = this.#count(burst, roundTripMs);
+    else await this.#counted;
     const leaderCount = burst.size % CONNECTIONS_PER_HOST;
-    if (leaderCount > 0 && place >= leaderCount) {
-      const waitMs = burst.startMs + (this.#roundTripMs ?? 0) - performance.now();
-      await new Promise((resume) => setTimeout(resume, waitMs));
-    }
+    if (leaderCount > 0 && place >= leaderCount) await sleep(burst.startMs + roundTripMs - performance.now());
     return send();
+  }
+
+  /** Lets chunks join a burst until there is a pause, for at most a round trip. */
+  async #count(burst: Burst, roundTripMs: number): Promise<void> {
+    this.#burst = burst;
+    for (let seen = 0; seen < burst.size && performance.now() < burst.startMs + roundTripMs; ) {
+      seen = burst.size;
+      await sleep(PAUSE_IN_ROUND_TRIPS * roundTripMs);
+    }
+    this.#burst = undefined;
   }
 }

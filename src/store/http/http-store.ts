@@ -32,8 +32,8 @@ export function createHttpStore(base: URL, options: HttpOptions): KeepingStore {
         return reader.getRange(url, range, signal, onStart);
       };
       if (!headStart) return queue.run(send, signal);
-      // Metadata is read with a limit of its own, and ranges are merged into few requests.
-      const isChunk = !range && limit === undefined;
+      // The key of a Zarr chunk ends in its index. Ranges need no order, since they are merged into few requests.
+      const isChunk = !range && /(^|[./])\d+$/.test(key);
       return queue.run(() => (isChunk ? headStart.sendInTurn(send) : headStart.time(send)), signal);
     },
 

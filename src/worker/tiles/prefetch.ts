@@ -1,7 +1,7 @@
 // Gets a tile's blocks on their way before its lookup, which takes much longer to compute, says exactly which they are.
 
 import { computeBlockBytes } from "../../array/blocks.js";
-import { Queue, waitUntilIdle } from "../../array/queue.js";
+import { Queue } from "../../array/queue.js";
 import { findCellInPlane } from "../../model/grid.js";
 import { getBlockPosition, narrowToSlices } from "../../warp/gather.js";
 import { chooseTileLevel, createPixelToPlane, type VariableTile } from "./tile-plan.js";
@@ -49,7 +49,10 @@ export async function prefetchTileBlocks(
  */
 export function runWhenIdle<T>(task: () => Promise<T>, signal: AbortSignal): Promise<T> {
   return idleQueue.run(async () => {
-    await waitUntilIdle();
+    await new Promise<void>((resume) => {
+      if (globalThis.scheduler) void scheduler.postTask(resume, { priority: "background" });
+      else setTimeout(resume);
+    });
     signal.throwIfAborted();
     return task();
   }, signal);
