@@ -63,21 +63,11 @@ const FORMAT_MODULES = [
 
 const isModule = (id, path) => id.replaceAll("\\", "/").endsWith(`/${path}`);
 
-/**
- * Runs in the page before any other script has arrived. The workers that it starts wait on its own tag for
- * src/worker/rpc/spawn.ts, and the files that it fetches wait in the browser's cache.
- */
-function prefetchInPage({ entries, shared, formats }) {
-  const started = new Map();
-  document.currentScript.workers = started;
-  for (const [name, file] of Object.entries(entries)) {
-    const worker = new Worker(file, { type: "module", name });
-    worker.onerror = () => started.delete(name);
-    started.set(name, worker);
-  }
+/** Runs in the page before any other script has arrived. The files that it fetches wait in the browser's cache. */
+function prefetchInPage({ workers, formats }) {
   const url = new URLSearchParams(location.hash.slice(1)).get("url") ?? "";
   const [, formatFiles = []] = formats.find(([pattern]) => new RegExp(pattern, "i").test(url)) ?? [];
-  for (const file of [...shared, ...formatFiles])
+  for (const file of [...workers, ...formatFiles])
     fetch(file).then(
       (reply) => reply.blob(),
       () => {},
@@ -155,11 +145,8 @@ export function earlyStart() {
         const advice = "Add the module that they share to the reader chunk in scripts/bundle/early-start.mjs.";
         throw new Error(`The first view of a TIFF or of a Zarr store would load the other's code. ${advice}`);
       }
-      const findEntry = (name) => Object.values(bundles[name]).find(({ isEntry }) => isEntry).fileName;
-      const entries = { reader: findEntry("reader"), decoder: findEntry("decoder") };
-      const shared = workers.filter((file) => !Object.values(entries).includes(file));
-      const children = `(${prefetchInPage})(${JSON.stringify({ entries, shared, formats })})`;
-      return [{ tag: "script", attrs: { id: "early-start" }, children, injectTo: "head" }];
+      const children = `(${prefetchInPage})(${JSON.stringify({ workers, formats })})`;
+      return [{ tag: "script", children, injectTo: "head" }];
     },
   };
   return { inWorker, inPage };
