@@ -103,6 +103,9 @@ w.update(url=cube, tidx=1, map=(9, 1, 1))`);
   await expect.poll(() => countAsked(1), PATIENTLY).toBeGreaterThan(20);
   await notebook.run("w.tidx = 2");
   await expect.poll(() => countAsked(2), PATIENTLY).toBeGreaterThan(20);
+  // The page cancels the old slice's requests after it has sent the new ones.
+  const countCancelled = () => notebook.evaluate("sum(event.is_set() for event in w._runner._cancellations.values())");
+  await expect.poll(async () => countAsked(1) - (await countCancelled()), PATIENTLY).toBe(0);
   await notebook.run("release.set()");
   await drawn(map);
   expect(await notebook.evaluate("sum(step == 1 for step, _, _ in computed.elements())")).toBe(4);
