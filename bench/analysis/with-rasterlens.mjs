@@ -1,4 +1,5 @@
 // with-rasterlens.mjs TASK does one task, and prints its time, memory and answer.
+import { readFileSync } from "node:fs";
 import { expression, open, reduce, series, zonalStatistics } from "../../dist/lib/index.js";
 
 const task = JSON.parse(process.argv[2]);
@@ -19,4 +20,7 @@ async function work(path) {
 await work(task.warm);
 const started = performance.now();
 const answer = await work(task.path);
-console.log(JSON.stringify({ ms: performance.now() - started, peak: 1024 * process.resourceUsage().maxRSS, answer }));
+const ms = performance.now() - started;
+// getrusage would give at least the memory of the parent, which Linux carries over exec.
+const peak = 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))[1]);
+console.log(JSON.stringify({ ms, peak, answer }));

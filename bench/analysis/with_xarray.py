@@ -1,6 +1,6 @@
 """with_xarray.py make PATH STEPS SIDE writes a cube. with_xarray.py TASK does one task, and prints its time, memory and answer."""
 import json
-import resource
+import re
 import sys
 import time
 
@@ -74,5 +74,7 @@ else:
     started = time.perf_counter()
     answer = work(given, given["path"])
     ms = 1000 * (time.perf_counter() - started)
-    peak = 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    # getrusage would give at least the memory of the parent, which Linux carries over exec.
+    with open("/proc/self/status") as status:
+        peak = 1024 * int(re.search(r"VmHWM:\s*(\d+)", status.read())[1])
     print(json.dumps({"ms": ms, "peak": peak, "answer": [None if np.isnan(value) else float(value) for value in answer]}))
