@@ -52,7 +52,7 @@ test("a missing file is named, and trying again leaves it out", async () => {
 test("a chart that meets a missing file names it, and trying again charts the others", async () => {
   const page = await viewer.open(`url=DATA/made/gapped/part{1..20}.zarr&panel=series&map=4/0/0`, { viewport: LARGE });
   await page.getByText(/Click the map/).waitFor();
-  await page.mouse.click(LARGE.width / 2 + 20, LARGE.height / 2 - 20);
+  await page.mouse.click(LARGE.width / 2 - 20, LARGE.height / 2 - 20);
   await page.getByText("part6.zarr is missing").waitFor();
   await page.getByRole("button", { name: "Try again" }).click();
   await page.getByText("1 of 57").waitFor();

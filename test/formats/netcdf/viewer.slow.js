@@ -68,7 +68,7 @@ test("a typed date is found by reading a few dozen labels", async () => {
 test("a point series is charted along its dates", async () => {
   const page = await openFile("year.nc", "tidx=200&panel=series");
   await page.getByText(/Click the map/).waitFor();
-  await page.mouse.click(LARGE.width / 2, LARGE.height / 2 - 20);
+  await page.mouse.click(LARGE.width / 2 - 20, LARGE.height / 2 - 20);
   const chart = page.locator(".plot-area");
   const { x, y, width } = await chart.boundingBox();
   await page.mouse.move(x + width * (50 / 365), y + 20);
