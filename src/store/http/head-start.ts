@@ -3,11 +3,11 @@
 // trip ahead, their connections are free again while the others still fill the link. Where latency is the limit, eight
 // chunks take two round trips either way, so the head start suits any link.
 
+import { sleep } from "./retry.js";
+
 const CONNECTIONS_PER_HOST = 6;
 /** Each tile asks for its chunks in a message of its own. A burst has ended after this part of a round trip without one. */
 const PAUSE_IN_ROUND_TRIPS = 0.1;
-
-const sleep = (ms: number): Promise<void> => new Promise((resume) => setTimeout(resume, ms));
 
 /**
  * Returns whether a host is known to be reached over six connections. CORS hides the protocol, but browsers speak HTTP/2

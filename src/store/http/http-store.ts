@@ -24,10 +24,10 @@ export function createHttpStore(base: URL, options: HttpOptions): KeepingStore {
   return {
     name: toDisplayUrl(base),
 
-    get(key, range, signal, limit, onStart) {
+    get(key, range, signal, limit = MAX_BLOCK_BYTES, onStart) {
       const url = resolveKey(key);
       const send = (): Promise<Uint8Array | undefined> => {
-        if (!range) return reader.getWhole(url, limit ?? MAX_BLOCK_BYTES, signal);
+        if (!range) return reader.getWhole(url, limit, signal);
         if ("suffixLength" in range) return reader.getSuffix(url, range, signal);
         return reader.getRange(url, range, signal, onStart);
       };

@@ -1,6 +1,7 @@
 import { untilAborted } from "../cache.js";
 import type { FileVersion } from "../file-versions.js";
 import type { FileKeeper, KeptHost, OpenKeeper } from "../http/file-keeper.js";
+import { sleep } from "../http/retry.js";
 import { type ByteRange, type ByteSuffix, clampRange } from "../store.js";
 import { mayKeep, PartWriter } from "./part-writer.js";
 import { deletePart, type KeptPart, listParts, readPart, readStorageState } from "./storage.js";
@@ -34,10 +35,12 @@ async function nameSource({ origin, pathname, search }: URL, headers: HeadersIni
   return origin + pathname + (hash && ` ${btoa(String.fromCharCode(...new Uint8Array(hash)))}`);
 }
 
+/** One writer serves all sources, since they share the budget. */
+const writer = new PartWriter();
+
 /** The parts of one source that earlier visits have kept, and the way to keep more. */
 class KeptSource implements FileKeeper {
   readonly #host: KeptHost;
-  readonly #writer: PartWriter;
   readonly #isPrivate: boolean;
   readonly #partsByPath = new Map<string, KeptPart[]>();
   /** What the host has said of each file that is read in ranges. The version guard watches it from then on. */
@@ -46,12 +49,10 @@ class KeptSource implements FileKeeper {
   /** The name of the source's cache. It stays undefined if nothing may be kept. */
   #name: string | undefined;
 
-  constructor(host: KeptHost, writer: PartWriter, state: ReturnType<typeof readStorageState>) {
+  constructor(host: KeptHost, state: ReturnType<typeof readStorageState>) {
     this.#host = host;
-    this.#writer = writer;
     this.#isPrivate = host.hasAccessKeys || host.base.search !== "" || [...new Headers(host.headers)].length > 0;
-    const timeout = new Promise((resolve) => setTimeout(resolve, PATIENCE_MS));
-    this.#listed = Promise.race([this.#list(state).catch(() => undefined), timeout]);
+    this.#listed = Promise.race([this.#list(state).catch(() => undefined), sleep(PATIENCE_MS)]);
   }
 
   async read(url: URL, range?: ByteRange | ByteSuffix, signal?: AbortSignal): Promise<Uint8Array | undefined> {
@@ -73,10 +74,10 @@ class KeptSource implements FileKeeper {
     const [source, fetchedAt] = [this.#name, Date.now()];
     const canCheck = version.etag || fetchedAt - Date.parse(version.modified ?? "") >= MIN_AGE_MS;
     const isWorthKeeping = IMMUTABLE_PATH.test(path) || (canCheck && (version.size ?? Infinity) >= MIN_FILE_BYTES);
-    if (!source || !isWorthKeeping || /no-store/i.test(cacheControl) || !this.#writer.hasRoom(bytes.length)) return;
+    if (!source || !isWorthKeeping || /no-store/i.test(cacheControl) || !writer.hasRoom(bytes.length)) return;
     const part = { source, path, offset, length: bytes.length, version, fetchedAt };
     // A cookie cannot be seen from here, but a host that asks for one usually marks its replies as private.
-    this.#writer.add({ part, bytes: bytes.slice(), isPrivate: this.#isPrivate || /private/i.test(cacheControl) });
+    writer.add({ part, bytes: bytes.slice(), isPrivate: this.#isPrivate || /private/i.test(cacheControl) });
     this.#index(part);
   }
 
@@ -111,11 +112,9 @@ class KeptSource implements FileKeeper {
   }
 }
 
-const writer = new PartWriter();
-
 /** Returns what gives the stores of one source their kept parts. Storage that is full or forbidden only costs speed. */
 export function createKeeperOpener(): OpenKeeper {
   const state = readStorageState();
   state.catch(() => undefined);
-  return (host) => new KeptSource(host, writer, state);
+  return (host) => new KeptSource(host, state);
 }
